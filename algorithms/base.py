@@ -17,10 +17,13 @@ from qgis.core import (
 from qgis.PyQt.QtGui import QIcon
 
 from ..core.errors import Cancelled, InputError
-from .adapters.destinations import check_destinations
+from ..ui.records import Step, facts_of, stated_density
+from .adapters.arrival import deliver_layers
+from .adapters.crs_lifetime import lasting_crss
 from .adapters.extensions import load_extensions
-from .adapters.features import remove_written
-from .adapters.history import record
+from .adapters.history import main_input_name, record
+from .adapters.preselection import preselect_layers
+from .adapters.replacement import check_destinations, replace_outputs
 from .run import Run
 
 ICONS = Path(__file__).parents[1] / "plugin" / "icons"
@@ -30,6 +33,8 @@ class GravimetryAlgorithm(QgsProcessingAlgorithm):
     ID: str
     TITLE: str
     GROUP: str
+    NAMES_DENSITY = True  # False if its result does not depend on that of the reduction
+    RESULT = ""  # for the name of its layers' group, if shorter than the title
     SUMMARY: str
     HELP: tuple[str, ...]  # paragraphs
     TAGS: tuple[str, ...]
@@ -55,21 +60,43 @@ class GravimetryAlgorithm(QgsProcessingAlgorithm):
     ) -> dict[str, Any]:
         run = Run(self, parameters, context, feedback)
         try:
-            run.progress.check()
-            check_destinations(run)
-            load_extensions()
-            results = self.compute(run)
-            record(run, results)
-            return results
+            with lasting_crss():
+                return self._process(run)
         except (InputError, Cancelled) as error:
             message = str(error)
             # QGIS never frees what is raised, so it must not hold the run's arrays and open files.
             clear_frames(error.__traceback__)
-        except Exception:
-            remove_written(run)
+        except Exception as error:
+            clear_frames(error.__traceback__)
             raise
-        remove_written(run)
+        finally:
+            run.outputs.discard()
         raise QgsProcessingException(message)
+
+    def _process(self, run: Run) -> dict[str, Any]:
+        run.progress.check()
+        check_destinations(run)
+        load_extensions()
+        results = self.compute(run)
+        steps = record(run)
+        run.progress.check()
+        replace_outputs(run)
+        deliver_layers(run, self._group_name(run, steps), steps)
+        return results
+
+    def density_used(self, run: Run, steps: list[Step]) -> float | None:
+        return stated_density(facts_of(steps)) if self.NAMES_DENSITY else None
+
+    def _group_name(self, run: Run, steps: list[Step]) -> str:
+        """With what tells one run from the last: the density, or else the input."""
+        name = self.RESULT or self.TITLE
+        if (density := self.density_used(run, steps)) is not None:
+            return f"{name} {f'{density:.3f}'.removesuffix('0')} g/cm³"
+        return f"{name}: {source}" if (source := main_input_name(run)) else name
+
+    def createCustomParametersWidget(self, parent: object = None) -> None:
+        """QGIS calls this just before it builds the usual dialog."""
+        preselect_layers(self)
 
     def createInstance(self) -> GravimetryAlgorithm:
         return type(self)()

@@ -7,6 +7,7 @@ import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from enum import Enum
+from functools import cached_property
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -14,9 +15,11 @@ from qgis.core import (
     QgsCoordinateReferenceSystem,
     QgsMapLayer,
     QgsPointXY,
+    QgsProcessing,
     QgsProcessingAlgorithm,
     QgsProcessingContext,
     QgsProcessingFeedback,
+    QgsProcessingUtils,
     QgsRasterLayer,
     QgsRectangle,
 )
@@ -26,8 +29,12 @@ from ..core.errors import InputError
 from ..core.progress import Progress
 from ..core.text_files import decode_text
 from ..ui.compat import is_null
+from .adapters.crs_lifetime import living
+from .adapters.destinations import unwrapped
+from .adapters.outputs import Outputs
 
 Choice = TypeVar("Choice", bound=Enum)
+_FILES = QgsProcessing.SourceType.TypeFile
 _BARE_NUMBERS = re.compile(r"[-+.\deE\s(]+(,[-+.\deE\s)]+)+")
 
 
@@ -39,7 +46,12 @@ class Run:
     feedback: QgsProcessingFeedback
     facts: dict[str, str] = field(default_factory=dict)  # for a sheet's box; "" takes one back
     warnings: list[str] = field(default_factory=list)  # so far, for a report to repeat
-    layers_written: list[str] = field(default_factory=list)  # the outputs' names
+    styles: dict[str, Any] = field(default_factory=dict)  # for layers in the project, by result
+    finishes: list[Any] = field(default_factory=list)  # what follows once those are all there
+
+    @cached_property
+    def outputs(self) -> Outputs:
+        return Outputs(self.algorithm, self.values, self.context)
 
     @property
     def progress(self) -> Progress:
@@ -121,6 +133,9 @@ class Run:
             raise InputError(f"{self.label(name)} is {level:,g}. Give a level on Earth, in metres.")
         return level
 
+    def crs(self, name: str) -> QgsCoordinateReferenceSystem:
+        return living(self.read(self.algorithm.parameterAsCrs, name))
+
     def crs_of(
         self, name: str, otherwise: QgsCoordinateReferenceSystem
     ) -> QgsCoordinateReferenceSystem:
@@ -134,11 +149,11 @@ class Run:
             self.algorithm.parameterAsPointCrs if is_point else self.algorithm.parameterAsExtentCrs
         )
         crs = self.read(reader, name)
-        return crs if crs.isValid() else otherwise
+        return living(crs) if crs.isValid() else otherwise
 
     def output_file(self, name: str, suffixes: Sequence[str]) -> str:
         """The path of a file output, which must be of one of these kinds."""
-        path = str(self.read(self.algorithm.parameterAsFileOutput, name))
+        path = self.outputs.destination(name).name
         if Path(path).suffix.lower() not in suffixes:
             raise InputError(
                 f'{self.label(name)} cannot be saved as "{Path(path).name}". End its name in '
@@ -172,6 +187,21 @@ class Run:
         if len(layers) < wanted:
             raise InputError(f"One of {self.label(name)} cannot be opened. Check the files.")
         return list(layers)
+
+    def input_layers(self, name: str) -> list[QgsMapLayer]:
+        """The layers behind a parameter of any kind, as far as they can be opened."""
+        kind = self.algorithm.parameterDefinition(name).type()
+        if kind == "multilayer":
+            is_files = self.algorithm.parameterDefinition(name).layerType() == _FILES
+            return [] if is_files else self.layers(name)
+        if kind not in ("source", "raster") or not self.is_given(name):
+            return []
+        layer = unwrapped(self.values[name], self.context)
+        if isinstance(layer, str):
+            hints = QgsProcessingUtils.LayerHint
+            hint = hints.Vector if kind == "source" else hints.Raster
+            layer = QgsProcessingUtils.mapLayerFromString(layer, self.context, True, hint)
+        return [layer] if isinstance(layer, QgsMapLayer) else []
 
     def raster(self, name: str) -> QgsRasterLayer:
         layer = self.read(self.algorithm.parameterAsRasterLayer, name)

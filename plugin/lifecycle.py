@@ -4,9 +4,10 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Any
 
-from qgis.core import QgsApplication
+from qgis.core import QgsApplication, QgsProject
 from qgis.PyQt import sip
 
+from ..ui.repairs import repair_layers
 from .provider import GravimetryProvider
 
 if TYPE_CHECKING:
@@ -27,6 +28,8 @@ class GravimetryPlugin:
             self._provider = GravimetryProvider()
             QgsApplication.processingRegistry().addProvider(self._provider)
             self._provider.refreshAlgorithms()  # the models can find their steps only now
+            QgsProject.instance().layersAdded.connect(repair_layers)
+            repair_layers(QgsProject.instance().mapLayers().values())
 
     def initGui(self) -> None:
         self.initProcessing()
@@ -42,6 +45,8 @@ class GravimetryPlugin:
             self.editor.unload()
             self.models.unload()
         self.editor = self.models = None
+        if self._provider is not None:
+            QgsProject.instance().layersAdded.disconnect(repair_layers)
         if self._provider is not None and not sip.isdeleted(self._provider):
             QgsApplication.processingRegistry().removeProvider(self._provider)
         self._provider = None

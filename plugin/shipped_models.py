@@ -7,6 +7,8 @@ from typing import Any
 
 from qgis.core import QgsProcessingModelAlgorithm
 
+from ..algorithms.adapters.preselection import preselect_layers
+
 MODELS = sorted((Path(__file__).parent / "models").glob("*.model3"))
 
 
@@ -23,6 +25,10 @@ class ShippedModel(QgsProcessingModelAlgorithm):
 
     def createInstance(self) -> ShippedModel:
         return ShippedModel(self._path)
+
+    def createCustomParametersWidget(self, parent: object = None) -> None:
+        """QGIS calls this just before it builds the usual dialog."""
+        preselect_layers(self)
 
     def processAlgorithm(self, parameters: dict[str, Any], context: Any, feedback: Any) -> Any:
         # QGIS would hand a step nothing for an input that a script leaves out.

@@ -2,14 +2,18 @@
 
 from __future__ import annotations
 
+import glob
+import os
 import re
 import sys
 import textwrap
+from pathlib import Path
 from typing import Any, NoReturn
 
 import headless
 
 USAGE = "Usage: scripts/run ALGORITHM KEY=VALUE…   (without keys: the algorithm's help)"
+INPUT_FILES = "file", "source", "raster", "vector", "layer"
 FLAGS = {"true": True, "yes": True, "1": True, "false": False, "no": False, "0": False}
 
 
@@ -35,19 +39,58 @@ def describe(algorithm: Any) -> str:
     return "\n".join(lines)
 
 
+def by_key(arguments: list[str], definitions: dict[str, Any]) -> dict[str, list[str]]:
+    """A list's further items may follow with no key, as a shell leaves them."""
+    texts: dict[str, list[str]] = {}
+    list_key = ""
+    for argument in arguments:
+        key, equals, text = argument.partition("=")
+        if equals and key in definitions:
+            list_key = key if definitions[key].type() == "multilayer" else ""
+        elif list_key and (not equals or Path(argument.partition("|")[0]).exists()):
+            key, text = list_key, argument
+        else:
+            fail(f'"{argument}" is not KEY=VALUE with one of the keys {", ".join(definitions)}.')
+        texts.setdefault(key, []).append(text)
+    return texts
+
+
+def files(key: str, text: str, is_list: bool) -> list[str]:
+    """A name that exists is taken as it is, whatever signs it holds."""
+    path = os.path.expanduser(text)  # noqa: PTH111 (a Path would rewrite an address)
+    if not text or os.path.exists(path.partition("|")[0]):  # noqa: PTH110
+        return [path] if text else []
+    if is_list and len(items := re.split("[;,]", text)) > 1:
+        return [found for item in items for found in files(key, item.strip(), False)]
+    if not re.search(r"[*?[]", text) or re.match(r"\w\w+:", text):
+        return [path]  # QGIS may know it, or else says that it does not
+    matches = sorted(glob.glob(path, recursive=True))  # noqa: PTH207
+    if not matches:
+        fail(f'No file matches "{text}" in {key}.')
+    return matches
+
+
 def parse(algorithm: Any, arguments: list[str]) -> dict[str, object]:
     definitions = {parameter.name(): parameter for parameter in algorithm.parameterDefinitions()}
     values: dict[str, object] = {}
-    for argument in arguments:
-        key, equals, text = argument.partition("=")
-        if not equals or key not in definitions:
-            fail(f'"{argument}" is not KEY=VALUE with one of the keys {", ".join(definitions)}.')
-        if definitions[key].type() == "boolean":
+    for key, texts in by_key(arguments, definitions).items():
+        definition, text = definitions[key], texts[0]
+        if definition.type() == "multilayer":
+            values[key] = [path for text in texts for path in files(key, text, True)] or None
+        elif len(texts) > 1:
+            fail(f"{key} is given {len(texts)} times, and takes one value.")
+        elif definition.type() == "boolean":
             if text.lower() not in FLAGS:
                 fail(f'{key} is "{text}". Give true or false.')
             values[key] = FLAGS[text.lower()]
-        elif text and not definitions[key].checkValueIsAcceptable(text):
-            fail(f'{key} cannot be "{text}". {definitions[key].help()}')
+        elif text and definition.type() in INPUT_FILES:
+            values[key], *more = files(key, text, False)
+            if more:
+                lists = [name for name, d in definitions.items() if d.type() == "multilayer"]
+                hint = f" Lists go to {' or '.join(lists)}." if lists else ""
+                fail(f'{key} takes one file, and "{text}" matches {1 + len(more)}.{hint}')
+        elif text and not definition.checkValueIsAcceptable(text):
+            fail(f'{key} cannot be "{text}". {definition.help()}')
         else:
             values[key] = text or None
     outputs = [name for name, parameter in definitions.items() if parameter.isDestination()]

@@ -5,6 +5,10 @@ root=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
 export PATH="/usr/bin:$PATH"
 python=/usr/bin/python3
 
+is_installed() {
+    [[ $(dpkg-query -W -f '${db:Status-Status}' "$1" 2>/dev/null) == installed ]]
+}
+
 need_packages() {
     if ! command -v dpkg-query >/dev/null; then
         echo "This is not Debian, so nothing is installed. It needs the like of: $*" >&2
@@ -12,8 +16,7 @@ need_packages() {
     fi
     local package missing=() as_root=()
     for package in "$@"; do
-        [[ $(dpkg-query -W -f '${db:Status-Status}' "$package" 2>/dev/null) == installed ]] ||
-            missing+=("$package")
+        is_installed "$package" || missing+=("$package")
     done
     ((${#missing[@]})) || return 0
     ((EUID == 0)) || as_root=(sudo)
@@ -24,8 +27,11 @@ need_packages() {
 }
 
 need_qgis() {
+    # Any sans-serif font will do, so this one comes only along with QGIS itself.
+    local font=()
+    is_installed qgis || font=(fonts-liberation)
     need_packages qgis python3-qgis python3-gdal python3-scipy python3-pyproj python3-matplotlib \
-        fonts-liberation "$@"
+        ${font[@]+"${font[@]}"} "$@"
 }
 
 # need_venv FOLDER REQUIREMENTS [venv options]

@@ -2,8 +2,11 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
+from itertools import takewhile
+
 from osgeo import gdal
-from qgis.core import Qgis, QgsField
+from qgis.core import Qgis, QgsFeature, QgsField
 from qgis.PyQt.QtCore import QDate, QDateTime, QMetaType, Qt, QTime, QVariant
 
 _TYPES = QMetaType.Type if Qgis.QGIS_VERSION_INT >= 33800 else QVariant
@@ -41,3 +44,10 @@ def to_text(value: object) -> str:
 
 def is_null(value: object) -> bool:
     return value is None or (isinstance(value, QVariant) and value.isNull())
+
+
+def in_order_added(features: Iterable[QgsFeature]) -> list[QgsFeature]:
+    """Rows that are not saved yet have ids that count down from −1."""
+    rows = sorted(features, key=QgsFeature.id)
+    unsaved = sum(1 for _ in takewhile(lambda row: row.id() < 0, rows))
+    return rows[unsaved:] + rows[:unsaved][::-1]

@@ -24,11 +24,15 @@ class _Errand(QObject):
             self.outcome.set_result(None)
 
 
+def is_main_thread() -> bool:
+    return bool(QThread.currentThread() == QCoreApplication.instance().thread())
+
+
 def on_main_thread(action: Callable[[], None]) -> None:
     """Do it there and wait; whatever it raises is raised here."""
     main = QCoreApplication.instance().thread()
     # A script's main thread has no event loop, and so would never answer.
-    if QThread.currentThread() == main or main.loopLevel() == 0:
+    if is_main_thread() or main.loopLevel() == 0:
         action()
         return
     errand = _Errand(action)

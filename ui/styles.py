@@ -40,6 +40,8 @@ from .colour_scale import ANOMALY_COLOURS, MAGNITUDE_COLOURS, ColourScale, colou
 from .text import INK, MINUS, number_text, text_format
 
 MAJOR_WIDTH, MINOR_WIDTH = 0.3, 0.12  # mm
+# As text: QGIS 3.22 reads a saved category back as text, which then matches no number.
+CONTOUR_CLASS = 'to_string(to_int("major" + 2 * "ticks"))'
 _STATION_CLASSES = 8
 _ENOUGH_MAJORS = 5  # to read the map by; with fewer, the other contours are labelled too
 
@@ -97,10 +99,10 @@ def style_contours(layer: QgsVectorLayer, zoom: float = 1) -> None:
                 symbol.appendSymbolLayer(ticks)
             categories.append(
                 QgsRendererCategory(
-                    major + 2 * has_ticks, symbol, name + " round a low" * has_ticks
+                    str(major + 2 * has_ticks), symbol, name + " round a low" * has_ticks
                 )
             )
-    layer.setRenderer(QgsCategorizedSymbolRenderer('"major" + 2 * "ticks"', categories))
+    layer.setRenderer(QgsCategorizedSymbolRenderer(CONTOUR_CLASS, categories))
 
     labels = QgsPalLayerSettings()
     level = f"replace(to_string(\"level\"), '-', '{MINUS}')"

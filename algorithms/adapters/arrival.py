@@ -1,8 +1,9 @@
-"""Dressing outputs when QGIS loads them into a project."""
+"""A run's layers in the project: styled, in one group, and in place of those that they replace."""
 
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
 from functools import partial
 from typing import NamedTuple
 
@@ -11,65 +12,161 @@ from qgis.core import (
     QgsProcessingContext,
     QgsProcessingFeedback,
     QgsProcessingLayerPostProcessorInterface,
+    QgsProcessingUtils,
     QgsProject,
+    QgsVectorLayer,
 )
 from qgis.PyQt import sip
 
+from ...ui.main_thread import on_main_thread
+from ...ui.marks import RESULT, is_sheet_part, mark, marks_of
+from ...ui.records import Step, set_history
+from ...ui.run_group import RunGroup
+from ...ui.sheet.in_project import sheets_showing
 from ..run import Run
+from .replacement import layers_showing
+
+_SHARED = "gravimetry_group"
+
+Style = Callable[[QgsMapLayer], None]
+Finish = Callable[[QgsProject, RunGroup, list[QgsMapLayer]], None]
 
 
 class Arrival(NamedTuple):
     destination: str
-    style: Callable[[QgsMapLayer], None]
+    style: Style
+
+
+def style_on_arrival(
+    run: Run, arrivals: Sequence[Arrival], when_all_are_in: Finish | None = None
+) -> None:
+    """Style those of these outputs that reach the project. `when_all_are_in` gets their layers."""
+    run.styles.update(arrivals)
+    if when_all_are_in is not None:
+        run.finishes.append(when_all_are_in)
+
+
+@dataclass
+class _SharedGroup:
+    group: RunGroup
+    algorithms: set[str]
+
+
+@dataclass
+class _Delivery:
+    """It holds no layer and no run, since it waits for QGIS to load the outputs."""
+
+    group: RunGroup
+    styles: dict[str, Style]
+    finishes: list[Finish]
+    layer_ids: dict[str, str] = field(default_factory=dict)
+
+    def arrive(self, destination: str, layer: QgsMapLayer) -> None:
+        if destination in self.styles:
+            self.styles[destination](layer)
+            layer.triggerRepaint()
+        if (project := layer.project()) is None:
+            return
+        mark(layer, role=RESULT)
+        self.group.take(project, layer)
+        self.layer_ids[destination] = layer.id()
+        layers = [project.mapLayer(self.layer_ids.get(styled, "")) for styled in self.styles]
+        while self.finishes and None not in layers:
+            self.finishes.pop()(project, self.group, layers)
+        self.group.activate(project)
 
 
 class _PostProcessor(QgsProcessingLayerPostProcessorInterface):
-    def __init__(self, action: Callable[[QgsMapLayer], None]) -> None:
+    def __init__(self, delivery: _Delivery, destination: str) -> None:
         super().__init__()
-        self._action = action
+        self.delivery, self.destination, self.is_done = delivery, destination, False
 
     def postProcessLayer(
         self, layer: QgsMapLayer, context: QgsProcessingContext, feedback: QgsProcessingFeedback
     ) -> None:
-        self._action(layer)
+        if not self.is_done:  # a script may load one context's results again
+            self.is_done = True
+            self.delivery.arrive(self.destination, layer)
 
 
 # QGIS owns only the C++ half of a post-processor; the Python half must be kept alive here.
 _waiting: list[_PostProcessor] = []
 
 
-def style_on_arrival(
-    run: Run,
-    arrivals: Sequence[Arrival],
-    when_all_are_in: Callable[[QgsProject, list[QgsMapLayer]], None] | None = None,
-) -> None:
-    """Style those outputs that will be loaded, and stack them with the first on top."""
+def deliver_layers(run: Run, group_name: str, steps: list[Step]) -> None:
+    """Once the outputs are in their places. A layer that shows one already is not loaded again."""
     _waiting[:] = [processor for processor in _waiting if not sip.isdeleted(processor)]
-    expected = [a for a in arrivals if run.context.willLoadLayerOnCompletion(a.destination)]
-    layers: dict[int, QgsMapLayer] = {}
-
-    def arrive(rank: int, layer: QgsMapLayer) -> None:
-        expected[rank].style(layer)
-        layer.triggerRepaint()
-        layers[rank] = layer
-        if len(layers) == len(expected) > 1 and layer.project() is not None:
-            in_order = [layers[position] for position in sorted(layers)]
-            _stack(layer.project(), in_order)
-            if when_all_are_in and len(expected) == len(arrivals):
-                when_all_are_in(layer.project(), in_order)
-
-    for rank, arrival in enumerate(expected):
-        _waiting.append(_PostProcessor(partial(arrive, rank)))
-        details = run.context.layerToLoadOnCompletionDetails(arrival.destination)
-        details.setPostProcessor(_waiting[-1])
-
-
-def _stack(project: QgsProject, layers: Sequence[QgsMapLayer]) -> None:
-    nodes = [project.layerTreeRoot().findLayer(layer.id()) for layer in layers]
-    if None in nodes:
+    outputs = [
+        name
+        for name in run.outputs.written
+        if run.algorithm.parameterDefinition(name).type() in ("sink", "rasterDestination")
+    ]
+    if not outputs:
         return
-    group = nodes[0].parent()
-    top = min(group.children().index(node) for node in nodes if node.parent() is group)
-    group.insertChildNodes(top, [node.clone() for node in nodes])
-    for node in nodes:
-        node.parent().removeChildNode(node)
+    delivery = _Delivery(_group(run, group_name), run.styles, run.finishes)
+    to_load = [name for name in outputs if run.outputs.destination(name).options.destinationProject]
+    if files := [name for name in outputs if run.outputs.destination(name).place is not None]:
+        on_main_thread(partial(_refresh, run, delivery, files, to_load, steps))
+    for name in to_load:
+        if run.outputs.written[name].result not in delivery.layer_ids:
+            _load_on_completion(run, name, delivery)
+
+
+def _refresh(
+    run: Run, delivery: _Delivery, files: list[str], to_load: list[str], steps: list[Step]
+) -> None:
+    """Give the project's layers on the replaced files their new CRS, record and style."""
+    shown = {name: layers_showing(run, run.outputs.destination(name)) for name in files}
+    own: dict[str, QgsMapLayer] = {}
+    for name, layers in shown.items():
+        for layer in filter(QgsMapLayer.isValid, layers):
+            layer.setCrs(layer.dataProvider().crs())
+            if isinstance(layer, QgsVectorLayer):
+                set_history(layer, steps)
+                layer.removeSelection()
+            # One that the user added keeps its style and its place, unless it is asked for.
+            is_asked_for = name in to_load and not is_sheet_part(layer)
+            if marks_of(layer).get("role") == RESULT or (is_asked_for and name not in own):
+                own[name] = layer
+    arriving = {run.outputs.written[name].result for name in (*own, *to_load)}
+    if not (delivery.finishes and arriving.issuperset(delivery.styles)):
+        _warn_of_old_sheets(run, [layer for layers in shown.values() for layer in layers])
+    for name, layer in own.items():
+        delivery.arrive(run.outputs.written[name].result, layer)
+        run.info(f'The layer "{layer.name()}" now shows the new result.')
+
+
+def _warn_of_old_sheets(run: Run, layers: list[QgsMapLayer]) -> None:
+    for layout in sheets_showing(layers):
+        run.warn(
+            f'The layout "{layout.name()}" shows a file that has been replaced. Its colour bar and '
+            "its box of facts are out of date until that map is made again."
+        )
+
+
+def _group(run: Run, name: str) -> RunGroup:
+    """The steps of a model share one, named after the last, until an algorithm comes again."""
+    store = run.context.temporaryLayerStore()  # it lasts as long as the model's run
+    shared = store.property(_SHARED)
+    is_a_step = run.feedback.inherits("QgsProcessingMultiStepFeedback")
+    if not is_a_step or shared is None or run.algorithm.id() in shared.algorithms:
+        shared = _SharedGroup(RunGroup(name), set())
+    shared.group.name = name
+    shared.algorithms.add(run.algorithm.id())
+    if is_a_step:
+        store.setProperty(_SHARED, shared)
+    return shared.group
+
+
+def _load_on_completion(run: Run, output: str, delivery: _Delivery) -> None:
+    definition, hints = run.algorithm.parameterDefinition(output), QgsProcessingUtils.LayerHint
+    options, result = run.outputs.destination(output).options, run.outputs.written[output].result
+    details = QgsProcessingContext.LayerDetails(
+        options.destinationName or definition.description(),
+        options.destinationProject,
+        output,
+        hints.Vector if definition.type() == "sink" else hints.Raster,
+    )
+    run.context.addLayerToLoadOnCompletion(result, details)
+    _waiting.append(_PostProcessor(delivery, result))
+    run.context.layerToLoadOnCompletionDetails(result).setPostProcessor(_waiting[-1])

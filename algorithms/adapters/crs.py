@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -18,6 +19,8 @@ from qgis.core import (
 
 from ...core.arrays import FloatArray
 from ...core.ellipsoid import WGS84, Compass, mean_longitude
+from ...core.errors import InputError
+from .crs_lifetime import living
 
 _BEYOND_AREA = 3.0  # degrees; a CRS is often used a little outside its zone
 _WKB_LINE_HEADER = 9  # bytes
@@ -37,7 +40,7 @@ def crs_label(crs: QgsCoordinateReferenceSystem) -> str:
 
 def to_wkt(crs: QgsCoordinateReferenceSystem) -> str:
     variants = getattr(QgsCoordinateReferenceSystem, "WktVariant", QgsCoordinateReferenceSystem)
-    return str(crs.toWkt(variants.WKT_PREFERRED))
+    return str(living(crs).toWkt(variants.WKT_PREFERRED))
 
 
 def to_osr(crs: QgsCoordinateReferenceSystem) -> osr.SpatialReference:
@@ -51,6 +54,18 @@ def metres_per_unit(crs: QgsCoordinateReferenceSystem) -> float:
     return float(to_osr(crs).GetLinearUnits())
 
 
+def metres_per_height_unit(crs: QgsCoordinateReferenceSystem) -> float | None:
+    """Of a compound CRS; None if the CRS says nothing of heights."""
+    if not crs.isValid():
+        return None
+    reference = to_osr(crs)
+    authority, _, code = crs.authid().partition(":")
+    if not reference.IsCompound() and authority == "EPSG" and code.isdigit():
+        with suppress(RuntimeError):
+            reference.ImportFromEPSG(int(code))  # before 3.38, QGIS keeps only the horizontal part
+    return float(reference.GetTargetLinearUnits("VERT_CS")) if reference.IsCompound() else None
+
+
 def transform_points(
     x: FloatArray,
     y: FloatArray,
@@ -62,8 +77,7 @@ def transform_points(
     points = np.column_stack([x, y])
     known = np.isfinite(points).all(axis=1)
     if source != target and known.any():
-        transform = QgsCoordinateTransform(source, target, context)
-        points[known] = _transformed(points[known], transform)
+        points[known] = _transformed(points[known], _transform(source, target, context))
     points[~np.isfinite(points).all(axis=1)] = np.nan
     return points[:, 0], points[:, 1]
 
@@ -90,6 +104,21 @@ def swapped_axes(
         return []
     names = "longitude and latitude" if crs.isGeographic() else "easting and northing"
     return [f"The stations lie outside the area of {crs_label(crs)}. Their {names} look swapped."]
+
+
+def _transform(
+    source: QgsCoordinateReferenceSystem,
+    target: QgsCoordinateReferenceSystem,
+    context: QgsCoordinateTransformContext,
+) -> QgsCoordinateTransform:
+    transform = QgsCoordinateTransform(living(source), living(target), context)
+    if not transform.isValid():  # QGIS would hand the points back unchanged
+        names = (crs_label(crs) if crs.isValid() else "an unknown CRS" for crs in (source, target))
+        raise InputError(
+            f"Coordinates cannot be transformed from {' to '.join(names)}. Give each layer a "
+            "geographic or projected CRS on the Earth."
+        )
+    return transform
 
 
 def _transformed(points: FloatArray, transform: QgsCoordinateTransform) -> FloatArray:

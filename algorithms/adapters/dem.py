@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import threading
 from collections.abc import Callable, Sequence
 from typing import cast
@@ -15,11 +16,12 @@ from ...core.constants import FOOT
 from ...core.ellipsoid import Ellipsoid
 from ...core.errors import InputError
 from ...core.terrain.windows import Grid
+from ...ui.layer_choice import gravity_quantity
 from .crs import to_osr, transform_points
 from .rasters import RasterBand, cells_at
 
-HEIGHT_UNITS = ("auto", "m", "ft")
-_FOOT_NAMES = ("ft", "foot", "feet")
+_METRES = {"m": 1.0, "ft": FOOT}
+HEIGHT_UNITS = ("auto", *_METRES)
 # Beyond these a value is a no-data mark that the file forgot to declare.
 _LOWEST, _HIGHEST, _COMMON_MARK = -11_500.0, 9_500.0, -9999.0
 
@@ -102,6 +104,14 @@ def locator(
     return lambda grid: as_map_grid(grid).cells_of(x, y, crs)
 
 
+def check_holds_heights(layer: QgsRasterLayer) -> None:
+    if quantity := gravity_quantity(layer):
+        raise InputError(
+            f'"{layer.name()}" is not an elevation model: it holds "{quantity}", from an earlier '
+            "run. Choose a raster of heights."
+        )
+
+
 class RasterDem(MapGrid):
     def __init__(
         self,
@@ -110,19 +120,21 @@ class RasterDem(MapGrid):
         band: int = 1,
         unit: str = "auto",
     ) -> None:
+        check_holds_heights(layer)
         self._band = RasterBand(layer, band, "The DEM")
         super().__init__(
-            layer.name(), layer.crs(), self._band.geotransform, self._band.shape, context
+            layer.name(), self._band.crs, self._band.geotransform, self._band.shape, context
         )
-        declared = self._band.unit.lower()
-        self.in_feet = unit == "ft" or (
-            unit == "auto" and any(name in declared for name in _FOOT_NAMES)
-        )
+        self.metres_per_unit = _METRES.get(unit) or self._band.metres_per_height_unit()
+
+    @property
+    def in_feet(self) -> bool:
+        return math.isclose(self.metres_per_unit, FOOT, rel_tol=1e-4)
 
     def read(self, rows: range, columns: range) -> FloatArray:
         heights = self._band.read(rows, columns, np.float32)
         is_mark = heights == _COMMON_MARK
-        if self.in_feet:
-            heights *= FOOT
+        if self.metres_per_unit != 1:
+            heights *= self.metres_per_unit
         heights[is_mark | (heights < _LOWEST) | (heights > _HIGHEST)] = np.nan
         return heights

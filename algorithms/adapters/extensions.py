@@ -5,9 +5,7 @@ from __future__ import annotations
 from contextlib import suppress
 from importlib import import_module
 
-from qgis.PyQt.QtCore import QCoreApplication, QThread
-
-from ...ui.main_thread import on_main_thread
+from ...ui.main_thread import is_main_thread, on_main_thread
 
 _MODULES = (
     *("scipy.spatial", "scipy.ndimage", "scipy.sparse.linalg", "scipy.optimize"),
@@ -17,7 +15,7 @@ _MODULES = (
 
 def load_extensions() -> None:
     """QGIS aborts under Python 3.13 if these are first imported on its worker threads."""
-    if QThread.currentThread() != QCoreApplication.instance().thread():
+    if not is_main_thread():
         on_main_thread(_import_all)
 
 

@@ -4,11 +4,9 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from contextlib import suppress
 from itertools import zip_longest
 
 import numpy as np
-from osgeo import gdal
 from qgis.core import (
     QgsCoordinateReferenceSystem,
     QgsFeature,
@@ -19,15 +17,15 @@ from qgis.core import (
     QgsLineString,
     QgsPoint,
     QgsProcessingException,
-    QgsVectorFileWriter,
     QgsWkbTypes,
 )
 
 from ...core.arrays import FloatArray, IntArray
 from ...core.progress import SILENT, Progress
+from ...core.staging import cannot_write
 from ..run import Run
 from .columns import Column, typed
-from .destinations import Place, cannot_write, output_place
+from .crs_lifetime import living
 from .table import Table
 
 
@@ -46,58 +44,29 @@ def write_features(
     crs: QgsCoordinateReferenceSystem,
     features: Iterable[QgsFeature],
 ) -> str:
-    """Returns the output's id. If the writing stops part way, the file is removed."""
-    place = output_place(run, output)
-    name = place.path if place else output
-    before = _last_change(place)
+    """Returns the output's id."""
+    name, rows = run.outputs.destination(output).name, 0
+    value = {output: run.outputs.sink_value(output)}
     try:
-        sink, destination = run.algorithm.parameterAsSink(
-            run.values, output, run.context, fields, wkb_type, crs
+        sink, sink_id = run.algorithm.parameterAsSink(
+            value, output, run.context, fields, wkb_type, living(crs)
         )
     except QgsProcessingException as error:
-        if _last_change(place) != before:
-            _remove(place)
         raise cannot_write(name, str(error)) from None
     try:
         for feature in features:
             if not sink.addFeature(feature, QgsFeatureSink.Flag.FastInsert):
                 raise cannot_write(name, sink.lastError())
+            rows += 1
         sink.flushBuffer()
-    except Exception:
+    finally:
         del sink  # closes the file
-        _remove(place)
-        raise
-    run.layers_written.append(output)
-    return str(destination)
-
-
-def remove_written(run: Run) -> None:
-    """After a failure, so that a part of the outputs cannot pass for the result."""
-    for output in run.layers_written:
-        _remove(output_place(run, output))
+    return run.outputs.add_layer(output, str(sink_id), rows)
 
 
 def _suffix(run: Run, output: str) -> str:
-    place = output_place(run, output)
+    place = run.outputs.destination(output).place
     return place.path.suffix.lower() if place else ""
-
-
-def _last_change(place: Place | None) -> int | None:
-    return place.path.stat().st_mtime_ns if place and place.path.exists() else None
-
-
-def _remove(place: Place | None) -> None:
-    if place is None:
-        return
-    if place.table:
-        with suppress(RuntimeError):  # the error that led here is the one to show
-            store = gdal.OpenEx(str(place.path), gdal.OF_VECTOR | gdal.OF_UPDATE)
-            if store is not None and store.GetLayerByName(place.table) is not None:
-                store.DeleteLayer(place.table)
-        return
-    if place.path.suffix.lower() == ".shp":
-        QgsVectorFileWriter.deleteShapeFile(str(place.path))
-    place.path.unlink(missing_ok=True)
 
 
 def write_with_results(

@@ -1,6 +1,6 @@
 """How a result was made: each step's algorithm, version, parameters and facts, in its metadata.
 
-docs/stations.md describes the record. It is read with mistrust, since users can edit it.
+docs/stations.md describes the record.
 """
 
 from __future__ import annotations
@@ -8,135 +8,126 @@ from __future__ import annotations
 import configparser
 import json
 import re
-from contextlib import suppress
 from functools import cache
 from pathlib import Path
 from typing import Any
 
 from osgeo import gdal
-from qgis.core import (
-    QgsMapLayer,
-    QgsProcessingFeatureSourceDefinition,
-    QgsProcessingUtils,
-    QgsRasterLayer,
-    QgsVectorLayer,
-)
+from qgis.core import QgsMapLayer, QgsProcessingFeatureSourceDefinition, QgsVectorLayer
 
+from ...core.staging import cannot_write, writing_to
 from ...core.stamps import stamped
 from ...ui.compat import is_null, to_text
+from ...ui.places import table_names
+from ...ui.records import RASTER_KEY, Step, facts_of, set_history, steps_of
 from ..run import Run
-from .destinations import output_place, unwrapped, written_whole
+from .destinations import unwrapped
+from .subsets import described, subsets_of
 
-RASTER_KEY = "GRAVIMETRY_HISTORY"
 _MAIN_INPUTS = "INPUT", "GRID", "PROFILE", "BODIES"
-_MOST_STEPS = 50
-Step = dict[str, Any]
+# These give back each row that was written, so a shortfall means a full disk or the like.
+_COUNTABLE = ".gpkg", ".shp", ".csv", ".geojson", ".sqlite"
 
 
 def earlier_steps(run: Run) -> list[Step]:
     """Those that made the algorithm's main input."""
-    for name in _MAIN_INPUTS:
-        definition = run.algorithm.parameterDefinition(name)
-        if (
-            definition is not None
-            and definition.type() in ("source", "raster")
-            and run.is_given(name)
-        ):
-            layer = unwrapped(run, name)
-            if isinstance(layer, str):
-                layer = QgsProcessingUtils.mapLayerFromString(layer, run.context)
-            return steps_of(layer) if isinstance(layer, QgsMapLayer) else []
-    return []
+    layers = run.input_layers(name) if (name := _main_input(run)) else []
+    return steps_of(layers[0]) if layers else []
 
 
-def steps_of(layer: QgsMapLayer) -> list[Step]:
-    steps = []
-    for text in _records(layer):
-        with suppress(ValueError, RecursionError):
-            found = json.loads(text)
-            steps += found if isinstance(found, list) else [found]
-    return [s for s in steps if isinstance(s, dict) and isinstance(s.get("facts"), dict)][
-        -_MOST_STEPS:
-    ]
+def main_input_name(run: Run) -> str:
+    name = _main_input(run) or ("FIT" if run.declares("FIT") else "")
+    return _name(run, unwrapped(run.values.get(name), run.context)) if name else ""
 
 
 def all_facts(run: Run) -> dict[str, str]:
-    """By heading. A later step's replaces an earlier one's."""
-    earlier = (item for step in earlier_steps(run) for item in step["facts"].items())
-    return {heading: str(text) for heading, text in (dict(earlier) | run.facts).items() if text}
+    """By heading, with this run's so far."""
+    earlier = earlier_steps(run)
+    return facts_of([*earlier, {"facts": _own_facts(run, earlier)}])
 
 
-def record(run: Run, results: dict[str, Any]) -> None:
-    """Into each output that was written."""
+def record(run: Run) -> list[Step]:
+    """Into each output that was written. Returns the steps."""
     definitions = run.algorithm.parameterDefinitions()
     parameters = {d.name(): _plain(run, d) for d in definitions if not d.isDestination()}
+    steps = earlier_steps(run)
     own = {
         "algorithm": run.algorithm.id(),
         "version": _version(),
         "parameters": {k: v for k, v in parameters.items() if v != ""},
-        "facts": run.facts,
+        "facts": _own_facts(run, steps),
     }
-    steps = [*earlier_steps(run), own]
-    for definition in definitions:
-        target = results.get(definition.name()) if definition.isDestination() else None
-        if not target:
-            continue
-        if definition.type() == "sink":
-            _record_in_layer(run, definition.name(), target, steps)
-        elif definition.type() == "rasterDestination":
-            _record_in_raster(target, steps)
-        else:
-            content = stamped(Path(target).read_bytes(), Path(target).suffix, json.dumps(steps))
-            with written_whole(target) as path:
-                Path(path).write_bytes(content)
+    steps.append(own | {"subsets": subsets} if (subsets := subsets_of(run)) else own)
+    for output, written in run.outputs.written.items():
+        kind = run.algorithm.parameterDefinition(output).type()
+        with writing_to(Path(written.result)):
+            if kind == "sink":
+                _record_in_layer(run, output, steps)
+            elif kind == "rasterDestination":
+                _record_in_raster(written.now, steps)
+            else:
+                path = Path(written.now)
+                path.write_bytes(stamped(path.read_bytes(), path.suffix, json.dumps(steps)))
+    return steps
 
 
-def _records(layer: QgsMapLayer) -> list[str]:
-    if isinstance(layer, QgsRasterLayer):
-        with suppress(RuntimeError):
-            dataset = gdal.Open(layer.source()) if layer.providerType() == "gdal" else None
-            return [dataset.GetMetadataItem(RASTER_KEY) or ""] if dataset else []
-        return []
-    if not layer.metadata().history() and layer.project() is None and layer.providerType() == "ogr":
-        layer.loadDefaultMetadata()  # Processing opens layers without it
-    return list(layer.metadata().history())
+def _main_input(run: Run) -> str:
+    return next((name for name in _MAIN_INPUTS if run.declares(name) and run.is_given(name)), "")
 
 
-def _record_in_layer(run: Run, output: str, target: str, steps: list[Step]) -> None:
-    layer = run.context.temporaryLayerStore().mapLayer(target)
-    is_file = layer is None
-    if is_file:
-        place = output_place(run, output)
-        if place is None and not Path(target).is_file():
-            return
-        if target.lower().endswith(".gpkg"):  # QGIS saves metadata only for a named table
-            store = gdal.OpenEx(target, gdal.OF_VECTOR)
-            target += f"|layername={store.GetLayer(0).GetName()}"
-            del store
-        options = QgsVectorLayer.LayerOptions(False)
-        options.skipCrsValidation = True
-        layer = QgsVectorLayer(target, "", "ogr", options)
-    metadata = layer.metadata()
-    metadata.setHistory([json.dumps(step, ensure_ascii=False) for step in steps])
-    layer.setMetadata(metadata)
-    if is_file and layer.isValid():
-        layer.saveDefaultMetadata()
+def _own_facts(run: Run, earlier: list[Step]) -> dict[str, str]:
+    """A map of some of the stations must say so, whichever step left the others out."""
+    subset = subsets_of(run).get(_main_input(run))
+    if subset is None:
+        return run.facts
+    parts = facts_of(earlier).get("Data used"), described(subset)
+    return run.facts | {"Data used": "; ".join(part for part in parts if part)}
+
+
+def _record_in_layer(run: Run, output: str, steps: list[Step]) -> None:
+    source, result, rows = run.outputs.written[output]
+    if (place := run.outputs.destination(output).place) is None:
+        if (scratch := run.context.temporaryLayerStore().mapLayer(source)) is not None:
+            set_history(scratch, steps)
+        return
+    if "|layername=" not in source and (tables := table_names(Path(source))):
+        source += f"|layername={tables[0]}"  # QGIS saves metadata only for a named table
+    options = QgsVectorLayer.LayerOptions(False)
+    options.skipCrsValidation = True
+    layer = QgsVectorLayer(source, "", "ogr", options)
+    # QGIS does not report what fails as it closes a file.
+    if rows and place.path.suffix.lower() in _COUNTABLE and layer.featureCount() < rows:
+        raise cannot_write(result, f"not all its {rows:,} rows were saved; the disk may be full")
+    if layer.isValid():
+        set_history(layer, steps)
+        message, is_saved = layer.saveDefaultMetadata()
+        if not is_saved:
+            raise cannot_write(result, message)
 
 
 def _record_in_raster(path: str, steps: list[Step]) -> None:
     # Other formats keep it in a side file, and need not allow updating.
     is_tiff = Path(path).suffix.lower() in (".tif", ".tiff")
-    with suppress(RuntimeError):
-        if (
-            dataset := gdal.Open(path, gdal.GA_Update if is_tiff else gdal.GA_ReadOnly)
-        ) is not None:
+    gdal.ErrorReset()
+    try:
+        dataset = gdal.Open(path, gdal.GA_Update if is_tiff else gdal.GA_ReadOnly)
+        if dataset is not None:
             dataset.SetMetadataItem(RASTER_KEY, json.dumps(steps))
+        del dataset  # writes it
+    except RuntimeError as error:
+        raise OSError(str(error)) from None
+    if gdal.GetLastErrorType() >= gdal.CE_Failure:
+        raise OSError(gdal.GetLastErrorMsg())
 
 
 def _plain(run: Run, definition: Any) -> object:
     """Inputs by their names alone: a path or a connection may be private."""
     name, kind = definition.name(), definition.type()
-    value = unwrapped(run, name) if name in run.values else definition.defaultValue()
+    value = (
+        unwrapped(run.values[name], run.context)
+        if name in run.values
+        else definition.defaultValue()
+    )
     if is_null(value) or isinstance(value, (bool, int, float)):
         return "" if is_null(value) else value
     if kind in ("source", "raster", "file", "multilayer"):

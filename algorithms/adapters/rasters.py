@@ -12,12 +12,23 @@ from osgeo import gdal
 from qgis.core import QgsCoordinateReferenceSystem, QgsCoordinateTransformContext, QgsRasterLayer
 
 from ...core.arrays import FloatArray
+from ...core.constants import FOOT
 from ...core.errors import InputError
 from ...core.sampling import bilinear, cell_coordinates
+from ...ui.raster_source import NoData, open_dataset
 from ..run import Run
-from .crs import geographic_crs, mapping_crs, to_osr, to_wkt, transform_points
+from .crs import (
+    geographic_crs,
+    mapping_crs,
+    metres_per_height_unit,
+    to_osr,
+    to_wkt,
+    transform_points,
+)
+from .crs_lifetime import living
 
 NO_DATA = -(2.0**33)  # exact in 32 bits, and beyond gravity in any unit
+_FOOT_NAMES = ("ft", "foot", "feet")
 _MOST_CELLS_AT_ONCE = 100_000_000
 
 
@@ -53,11 +64,12 @@ class RasterBand:
 
     def __init__(self, layer: QgsRasterLayer, number: int, role: str) -> None:
         self.title = f'{role} "{layer.name()}"'
-        self._dataset = _open(layer)
-        if self._dataset is None:
+        dataset = open_dataset(layer)
+        if dataset is None:
             raise InputError(
                 f"{self.title} is not a file that GDAL can read. Export it as a GeoTIFF first."
             )
+        self._dataset = dataset
         if not layer.crs().isValid():
             raise InputError(
                 f"{self.title} has no CRS. Assign one in its layer properties, "
@@ -70,15 +82,24 @@ class RasterBand:
             )
         self._band = self._dataset.GetRasterBand(number)
         self._lock = threading.Lock()
-        self._no_data = self._band.GetNoDataValue()
+        no_data = NoData.of(layer, number)
+        self._no_data = self._band.GetNoDataValue() if no_data.uses_files_value else None
+        self._user_no_data = no_data.ranges
         self._has_mask = bool(self._band.GetMaskFlags() & gdal.GMF_PER_DATASET)
         self._scale, self._offset = self._band.GetScale() or 1.0, self._band.GetOffset() or 0.0
-        self._user_no_data = [
-            (span.min(), span.max()) for span in layer.dataProvider().userNoDataValues(number)
-        ]
+        self.crs = living(layer.crs())
         self.shape: tuple[int, int] = (self._dataset.RasterYSize, self._dataset.RasterXSize)
         self.geotransform: tuple[float, ...] = self._dataset.GetGeoTransform()
-        self.unit: str = self._band.GetUnitType() or ""
+
+    def metres_per_height_unit(self) -> float:
+        """As the layer's compound CRS says, or else the file; 1 if neither does."""
+        if (assigned := metres_per_height_unit(self.crs)) is not None:
+            return assigned
+        if any(name in (self._band.GetUnitType() or "").lower() for name in _FOOT_NAMES):
+            return FOOT
+        own = self._dataset.GetSpatialRef()
+        is_compound = own is not None and own.IsCompound()
+        return float(own.GetTargetLinearUnits("VERT_CS")) if is_compound else 1.0
 
     def read(self, rows: range, columns: range, dtype: type = np.float64) -> FloatArray:
         stored = self._read_band(self._band, rows, columns)
@@ -109,15 +130,6 @@ class RasterBand:
         return np.asarray(values)
 
 
-def _open(layer: QgsRasterLayer) -> gdal.Dataset | None:
-    if layer.providerType() != "gdal":
-        return None
-    try:
-        return gdal.Open(layer.source())
-    except RuntimeError:
-        return None
-
-
 def read_raster(layer: QgsRasterLayer, number: int) -> Raster:
     band = RasterBand(layer, number, "The grid")
     rows, columns = band.shape
@@ -126,13 +138,13 @@ def read_raster(layer: QgsRasterLayer, number: int) -> Raster:
             f"{band.title} has {columns:,} × {rows:,} cells, and the limit is "
             f"{_MOST_CELLS_AT_ONCE:,}. Clip it, or resample it to larger cells."
         )
-    return Raster(band.read(range(rows), range(columns)), band.geotransform, layer.crs())
+    return Raster(band.read(range(rows), range(columns)), band.geotransform, band.crs)
 
 
 def sample_raster(layer: QgsRasterLayer, role: str, x: FloatArray, y: FloatArray) -> FloatArray:
     """Bilinear, at positions in its CRS. Only the part round them is read."""
     band = RasterBand(layer, 1, role)
-    cells = np.array(cells_at(band.geotransform, band.shape, layer.crs(), x, y))
+    cells = np.array(cells_at(band.geotransform, band.shape, band.crs, x, y))
     inside = ((cells.T >= 0) & (band.shape[::-1] >= cells.T)).all(axis=1)
     if not inside.any():
         return np.full(len(x), np.nan)
@@ -196,7 +208,7 @@ def raster_driver(path: str) -> gdal.Driver:
 
 def raster_path(run: Run, output: str) -> str:
     """Where a raster output goes; refused at once if no driver writes that kind of file."""
-    path = str(run.read(run.algorithm.parameterAsOutputLayer, output))
+    path = run.outputs.destination(output).name
     raster_driver(path)
     return path
 

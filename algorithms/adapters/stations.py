@@ -13,7 +13,15 @@ from ...core.errors import InputError
 from ...core.plausibility import doubts
 from ...core.progress import Progress
 from ..run import Run
-from .crs import MetricMap, crs_label, geographic_crs, mapping_crs, swapped_axes, transform_points
+from .crs import (
+    MetricMap,
+    crs_label,
+    geographic_crs,
+    mapping_crs,
+    metres_per_height_unit,
+    swapped_axes,
+    transform_points,
+)
 from .table import Table
 
 _NOWHERE = (np.nan, np.nan, np.nan)
@@ -27,6 +35,8 @@ class Stations(Table):
         read = _flat_position if self.wkb_type == QgsWkbTypes.Type.Point else _position
         numbers = np.fromiter(chain.from_iterable(map(read, self.features)), float)
         self._x, self._y, self._z = numbers.reshape(-1, 3).T
+        self._z_unit = (QgsWkbTypes.hasZ(self.wkb_type) and metres_per_height_unit(self.crs)) or 1
+        self._z = self._z * self._z_unit
 
     def positions(self, crs: QgsCoordinateReferenceSystem) -> tuple[FloatArray, FloatArray]:
         if not self.has_geometry:
@@ -87,7 +97,12 @@ class Stations(Table):
     def heights(self) -> FloatArray:
         """From HEIGHT_FIELD; from Z if that is empty, or is the default and no such field."""
         if QgsWkbTypes.hasZ(self.wkb_type) and not self.has_chosen("HEIGHT_FIELD"):
-            self._run.info("Heights are the points' Z values, taken as metres above sea level.")
+            how = (
+                "taken as metres"
+                if self._z_unit == 1
+                else "converted from their CRS's unit to metres"
+            )
+            self._run.info(f"Heights are the points' Z values, {how} above sea level.")
             self.set_aside(np.isnan(self._z), "with no geometry or no Z value")
             heights = self._z
         else:

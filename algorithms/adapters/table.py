@@ -12,20 +12,27 @@ from ...core.errors import InputError
 from ...core.progress import Progress
 from ...core.tables.sheet import NO_DATA_MARKS
 from ...core.text_numbers import to_numbers
-from ...ui.compat import is_null, to_text
+from ...ui.compat import in_order_added, is_null, to_text
 from ..run import Run
+from .crs_lifetime import living
+
+_NAME_FIELDS = "station", "name", "unit", "stn", "site", "point", "id"
 
 
 class Table:
     """A layer, read once. Arrays hold NaN where a row has no value. `noun` names its rows."""
 
     def __init__(self, run: Run, progress: Progress, parameter: str, noun: str) -> None:
-        self._run, self._noun = run, noun
+        self._run, self._noun, self._parameter = run, noun, parameter
         source = run.read(run.algorithm.parameterAsSource, parameter)
         if source is None:
             raise InputError(f"{run.label(parameter)} cannot be opened as a layer. Check the file.")
         self.name: str = source.sourceName()
-        self.fields, self.crs, self.wkb_type = source.fields(), source.sourceCrs(), source.wkbType()
+        self.fields, self.crs, self.wkb_type = (
+            source.fields(),
+            living(source.sourceCrs()),
+            source.wkbType(),
+        )
         self.has_geometry = self.wkb_type != QgsWkbTypes.Type.NoGeometry
         self.features = _read_features(source, progress)
         if not self.features:
@@ -61,9 +68,29 @@ class Table:
         """Count these rows in the warning, each once, while they keep their other results."""
         new = np.flatnonzero(lacking & self.usable)
         if len(new):
-            first = self.features[new[0]].id()
-            self._reasons.append(f"{len(new):,} {reason} (first: feature {first})")
+            self._reasons.append(f"{len(new):,} {reason} (first: {self.row_name(new[0])})")
             self._noted[new] = True
+
+    def row_name(self, row: int) -> str:
+        """For a message. With the feature's id if the row has no name, or shares it."""
+        field, feature = self._name_field(), f"feature {self.features[row].id()}"
+        names = self.named_texts(field)
+        if not names[row]:
+            return feature
+        is_station = self._noun in ("stations", "readings") or field.lower() == "station"
+        name = f"station {names[row]}" if is_station else f'"{names[row]}"'
+        return name if names.count(names[row]) == 1 else f"{name}, {feature}"
+
+    def _name_field(self) -> str:
+        parameters = map(self._run.algorithm.parameterDefinition, ("STATION_FIELD", "NAME_FIELD"))
+        chosen = [
+            self._run.text(parameter.name())
+            for parameter in parameters
+            if parameter is not None
+            and parameter.type() == "field"
+            and parameter.parentLayerParameterName() == self._parameter
+        ]
+        return next((n for n in (*chosen, *_NAME_FIELDS) if self.find_field(n) is not None), "")
 
     def warn_of_gaps(self, outcome: str = "kept with empty results") -> None:
         if self._reasons:
@@ -188,4 +215,4 @@ def _read_features(source: QgsProcessingFeatureSource, progress: Progress) -> li
     while batch := list(islice(rows, 2000)):
         features += batch
         progress(min(len(features) / total, 1))
-    return sorted(features, key=QgsFeature.id)  # a selection comes in no order
+    return in_order_added(features)  # a selection comes in no order

@@ -11,9 +11,8 @@ from ...core.constants import STANDARD_DENSITY
 from ...core.density.groups import GroupDensity, group_densities
 from ...core.density.relief_methods import ReliefSurvey
 from ...core.errors import InputError
-from ...ui.density.relief_report import relief_report
+from ...ui.density.relief_report import headline, relief_report
 from .. import declare
-from ..adapters.destinations import saved_together
 from ..adapters.features import write_table
 from ..adapters.polygons import containing_polygons
 from ..adapters.stations import Stations
@@ -31,14 +30,17 @@ _METHODS = {"nettleton": "nett_sd", "jung": "jung_sd", "parasnis": "para_sd"}
 class EstimateDensity(GravimetryAlgorithm):
     ID = "estimatedensity"
     TITLE = "Estimate density (Nettleton, Jung, Parasnis)"
+    NAMES_DENSITY = False
+    RESULT = "Density estimate"
     GROUP = "Density"
     TAGS = ("nettleton", "jung", "parasnis", "bouguer density", "regression", "shaft")
     SUMMARY = "Finds the rock density at which the Bouguer anomaly no longer follows the relief."
     HELP = (
         "It works on a profile or an area, in shafts and tunnels, and for each geological unit. "
         "The best profile crosses a hill or a valley of one rock, with 50 m of relief or more.",
-        "DENSITY is Parasnis's estimate for all the stations together. Pass it to "
-        '"Bouguer anomaly" in a model.',
+        "BEST_DENSITY is the report's headline: Parasnis's estimate for all the stations, with a "
+        'regional trend taken off if one biases it. Pass it to "Bouguer anomaly" in a model. '
+        "DENSITY is Parasnis's estimate as you asked for it.",
         "A regional trend or a buried body that runs with the relief biases all three methods, "
         'and their errors do not show it. On an area, check with "Harmonic fit".',
     )
@@ -50,6 +52,8 @@ class EstimateDensity(GravimetryAlgorithm):
             for suffix, what in (("", "density"), ("_ERROR", "error"))
         ),
         density_parameters.PATCH_OUTPUT,
+        ("BEST_DENSITY", "Best estimate of the density (g/cm³)"),
+        ("BEST_ERROR", "Its error, formal or patch, whichever is larger (g/cm³)"),
     )
 
     def parameters(self) -> list[declare.Parameter]:
@@ -118,17 +122,16 @@ class EstimateDensity(GravimetryAlgorithm):
         for group in groups:
             name = f"{group.name}: " if len(groups) > 1 else ""
             if group.density:
-                run.info(f"{name}Parasnis's density is {group.density.parasnis} g/cm³.")
+                run.info(f"{name}The density is {headline(group.density)}.")
             run.warn(*(name + note for note in group.notes))
         run.progress(0.95)
 
         rows = [_row(group) for group in groups]
-        with saved_together({report_path: report}):
-            output = write_table(
-                run, "OUTPUT", {key: [row[key] for row in rows] for key in rows[0]}
-            )
+        run.outputs.save("REPORT", report)
+        output = write_table(run, "OUTPUT", {key: [row[key] for row in rows] for key in rows[0]})
         whole = rows[0]
         numbers = {"DENSITY": whole["density"], "DENSITY_ERROR": whole["para_sd"]}
+        numbers |= {"BEST_DENSITY": whole["best"], "BEST_ERROR": whole["best_sd"]}
         for method, error in _METHODS.items():
             numbers |= {method.upper(): whole[method], f"{method.upper()}_ERROR": whole[error]}
         return numbers | {"PATCH_ERROR": whole["patch_sd"], "OUTPUT": output, "REPORT": report_path}
@@ -179,4 +182,5 @@ def _row(group: GroupDensity) -> dict[str, Any]:
     row |= {"relief": found and found.relief, "density": found and found.parasnis.value}
     for method, error in _METHODS.items():
         row[method], row[error] = getattr(found, method, None) or (None, None)
-    return row | {"patch_sd": found and found.patch_error, "note": " ".join(group.notes)}
+    row |= {"patch_sd": found and found.patch_error, "note": " ".join(group.notes)}
+    return row | {"best": found and found.best.value, "best_sd": found and found.best.error}

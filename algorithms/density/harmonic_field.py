@@ -32,6 +32,7 @@ _NAMES = {
 class HarmonicField(GravimetryAlgorithm):
     ID = "harmonicfield"
     TITLE = "Harmonic field on a level"
+    RESULT = "Harmonic field"
     GROUP = "Density"
     TAGS = ("local anomaly", "residual", "vertical gradient", "continuation", "polynomial")
     SUMMARY = "Maps a saved harmonic fit on any level, with its standard error."
@@ -96,7 +97,7 @@ class HarmonicField(GravimetryAlgorithm):
         run.facts["Harmonic polynomial"] = f"Degree {degree}, on the level {level:,.0f} m"
         values, errors = (Raster(grid, geotransform, plan.crs) for grid in grids)
         outputs = GridOutput(values, name), GridOutput(errors, f"Error: {name}", MAGNITUDE_COLOURS)
-        deliver_grids(run, dict(zip(paths.values(), outputs)))
+        deliver_grids(run, dict(zip(paths, outputs)))
         return {**paths, "LEVEL": level, "CELL_SIZE": size}
 
 

@@ -23,7 +23,6 @@ from ...ui.styles import style_station_values
 from .. import declare
 from ..adapters.arrival import Arrival, style_on_arrival
 from ..adapters.crs import MetricMap, crs_label, to_wkt
-from ..adapters.destinations import saved_together
 from ..adapters.features import write_table, write_with_results
 from ..adapters.stations import Stations
 from ..base import GravimetryAlgorithm
@@ -35,6 +34,8 @@ from . import density_parameters, fit_parameters
 class HarmonicFit(GravimetryAlgorithm):
     ID = "harmonicfit"
     TITLE = "Harmonic fit of density and field"
+    NAMES_DENSITY = False
+    RESULT = "Harmonic fit"
     GROUP = "Density"
     TAGS = ("polynomial", "least squares", "gassmann", "müller", "regional", "gradient")
     SUMMARY = "Fits the rock density together with the field of the hidden masses."
@@ -106,17 +107,13 @@ class HarmonicFit(GravimetryAlgorithm):
         story = FitStory(
             stations.name, names, positions, origin_text, regional, budget, not settings.degree
         )
-        files = {
-            report_path: harmonic_report(fit, story, run.warnings),
-            fit_path: encode(_saved(run, stations, plan, fit, positions)),
-        }
-
         residual = stations.spread(fit.residuals)
         results = {"fitted": gravity - residual, "residual": residual}
         results["outlier"] = stations.spread(fit.is_outlier)
-        with saved_together(files):
-            output = write_with_results(run, stations, results, run.progress.part(0.7, 1))
-            coefficients = write_table(run, "COEFFICIENTS", _coefficient_columns(fit))
+        run.outputs.save("REPORT", harmonic_report(fit, story, run.warnings))
+        run.outputs.save("FIT", encode(_saved(run, stations, plan, fit, positions)))
+        output = write_with_results(run, stations, results, run.progress.part(0.7, 1))
+        coefficients = write_table(run, "COEFFICIENTS", _coefficient_columns(fit))
         style = partial(
             style_station_values, field="residual", values=residual, colours=ANOMALY_COLOURS
         )
@@ -169,7 +166,8 @@ def _origin(
 
 
 def _log(run: Run, fit: harmonic.HarmonicFit, names: list[str]) -> None:
-    density = fit.density if fit.density.error else f"fixed at {fit.density.value:g}"
+    believed = fit.density.allowing_for(fit.patch_error)
+    density = believed if fit.density.error else f"fixed at {fit.density.value:g}"
     run.info(
         f"At degree {fit.degree} the density is {density} g/cm³, and the unit error "
         f"{fit.unit_error:.3f} mGal."

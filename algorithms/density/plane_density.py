@@ -14,7 +14,6 @@ from ...core.harmonic.problem import check_spans_area
 from ...core.outline import points_within
 from ...ui.density.plane_report import plane_report
 from .. import declare
-from ..adapters.destinations import saved_together
 from ..adapters.stations import Stations
 from ..base import GravimetryAlgorithm
 from ..reduction import anomaly_step, mass_parameters, shared_parameters
@@ -102,8 +101,8 @@ class PlaneDensity(GravimetryAlgorithm):
         run.info(f"The density is {found.density} g/cm³, on a plane at {plane[0, 2]:,.1f} m.")
         run.warn(*found.warnings, _CAVEAT)
         report = plane_report(stations.name, found, plane, plane_mass, run.warnings)
-        with saved_together({report_path: report}):
-            run.progress(1)
+        run.outputs.save("REPORT", report)
+        run.progress(1)
         return {
             "DENSITY": found.density.value,
             "DENSITY_ERROR": found.density.error,

@@ -17,7 +17,6 @@ from ...ui import figures
 from ...ui.density.plumb_line_figure import plumb_line_figure
 from .. import declare
 from ..adapters.crs import MetricMap, crs_label
-from ..adapters.destinations import saved_together
 from ..adapters.features import write_table
 from ..base import GravimetryAlgorithm
 from ..run import Run
@@ -32,6 +31,7 @@ _LARGEST_DEFLECTION = 300.0  # arc seconds; the Himalaya reach about 70
 class PlumbLine(GravimetryAlgorithm):
     ID = "plumbline"
     TITLE = "Plumb line inside the ground"
+    RESULT = "Plumb line"
     GROUP = "Density"
     TAGS = ("deflection", "vertical", "orthometric", "mean gravity", "curvature", "geodesy")
     SUMMARY = "Follows gravity and the plumb line from a point on the ground down to the datum."
@@ -103,8 +103,8 @@ class PlumbLine(GravimetryAlgorithm):
         )
         figure = figures.figure_bytes(plumb_line_figure(line), Path(figure_path).suffix)
         run.progress(0.95)
-        with saved_together({figure_path: figure}):
-            output = write_table(run, "OUTPUT", _columns(line))
+        run.outputs.save("FIGURE", figure)
+        output = write_table(run, "OUTPUT", _columns(line))
         east, north = line.offset.total[:, -1].tolist()
         return {
             "OUTPUT": output,

@@ -15,7 +15,6 @@ from ...core.names import members_by_name
 from ...ui import figures
 from ...ui.density.sample_figure import sample_figure
 from .. import declare
-from ..adapters.destinations import saved_together
 from ..adapters.features import write_table
 from ..adapters.table import Table
 from ..base import GravimetryAlgorithm
@@ -33,6 +32,8 @@ _FIELDS = (
 class SampleDensity(GravimetryAlgorithm):
     ID = "sampledensity"
     TITLE = "Density of rock samples"
+    NAMES_DENSITY = False
+    RESULT = "Sample densities"
     GROUP = "Density"
     TAGS = ("samples", "laboratory", "petrophysics", "statistics", "bounds")
     SUMMARY = "Sums up a table of rock samples: count, mean and standard deviation for each unit."
@@ -81,8 +82,8 @@ class SampleDensity(GravimetryAlgorithm):
         run.progress(0.95)
         rows = [(u.name, len(u.samples), u.mean, u.deviation, u.low, u.high) for u in units]
         headings = "unit", "count", "density", "density_sd", "rho_min", "rho_max"
-        with saved_together({figure_path: figure}):
-            output = write_table(run, "OUTPUT", dict(zip(headings, zip(*rows))))
+        run.outputs.save("FIGURE", figure)
+        output = write_table(run, "OUTPUT", dict(zip(headings, zip(*rows))))
         return {"OUTPUT": output, "FIGURE": figure_path}
 
 

@@ -5,14 +5,16 @@ from __future__ import annotations
 from typing import Any
 
 import numpy as np
-from qgis.core import QgsMapLayer, QgsProcessingUtils, QgsRasterLayer
+from qgis.core import QgsMapLayer, QgsProject
 
+from ...ui.raster_source import RasterSource
+from ...ui.run_group import RunGroup
 from ...ui.sheet.content import SheetLayers
 from ...ui.styles import style_contours
 from .. import declare
 from ..adapters.arrival import Arrival, style_on_arrival
 from ..adapters.history import all_facts
-from ..adapters.rasters import projected, read_raster, write_raster
+from ..adapters.rasters import Raster, projected, read_raster, write_raster
 from ..adapters.stations import Stations
 from ..base import GravimetryAlgorithm
 from ..run import Run
@@ -26,6 +28,7 @@ _BY_BAND = {"residual": "Residual anomaly (mGal)", "regional": "Regional field (
 class AnomalyMap(GravimetryAlgorithm):
     ID = "anomalymap"
     TITLE = "Map sheet of a grid"
+    RESULT = "Map"
     GROUP = "Maps"
     TAGS = ("layout", "print", "publish", "pdf", "template", "shaded relief", "contours")
     SUMMARY = (
@@ -55,7 +58,7 @@ class AnomalyMap(GravimetryAlgorithm):
             ),
             contour_step.interval_parameter(),
             *sheet_step.parameters("of the DEM below"),
-            declare.raster("DEM", "DEM", "For the shaded relief, in metres.", optional=True),
+            declare.raster("DEM", "DEM", "For the shaded relief.", optional=True),
             *declare.advanced(
                 declare.flag(
                     "DRAW_CONTOURS",
@@ -97,20 +100,21 @@ class AnomalyMap(GravimetryAlgorithm):
         sheet = SheetStep.from_run(
             run, title, quantity, raster, lines if is_drawn else None, places
         )
-        with sheet.printed(run):
-            contours = lines.write(run, "CONTOURS")
+        sheet.print(run)
+        contours = lines.write(run, "CONTOURS")
+        is_as_given = raster is given and band == 1
+        source = RasterSource.of(layer)._replace(crs=raster.crs) if is_as_given else None
 
-        source = layer.source()
-        if run.context.willLoadLayerOnCompletion(contours) and (raster is not given or band != 1):
-            source = QgsProcessingUtils.generateTempFilename("mapped.tif")
-            write_raster(source, raster, quantity)
+        def add_layout(project: QgsProject, group: RunGroup, loaded: list[QgsMapLayer]) -> None:
+            grid = (source or _attached(project, raster, quantity)).open(quantity)
+            sheet.add_to(project, group, SheetLayers(grid, loaded[0] if is_drawn else None))
 
-        def add_layout(loaded: QgsMapLayer) -> None:
-            style_contours(loaded)
-            if loaded.project() is not None:
-                grid = QgsRasterLayer(source, quantity)
-                grid.setCrs(raster.crs)
-                sheet.add_to(loaded.project(), SheetLayers(grid, loaded if is_drawn else None))
-
-        style_on_arrival(run, [Arrival(contours, add_layout)])
+        style_on_arrival(run, [Arrival(contours, style_contours)], add_layout)
         return {"MAP": sheet.path, "CONTOURS": contours, "INTERVAL": lines.interval}
+
+
+def _attached(project: QgsProject, raster: Raster, quantity: str) -> RasterSource:
+    """A grid that no file holds is saved with the project. A temporary file would be lost."""
+    path = project.createAttachedFile("mapped.tif")
+    write_raster(path, raster, quantity)
+    return RasterSource(path, "gdal", raster.crs)

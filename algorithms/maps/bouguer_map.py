@@ -11,6 +11,7 @@ from ...ui.styles import style_contours, style_grid, style_station_dots
 from .. import declare
 from ..adapters.arrival import Arrival, style_on_arrival
 from ..adapters.features import write_with_results
+from ..adapters.rasters import write_raster
 from ..adapters.stations import Stations
 from ..base import GravimetryAlgorithm
 from ..reduction import anomaly_step, error_step, shared_parameters
@@ -28,6 +29,7 @@ from .sheet_step import SheetStep
 class BouguerMap(GravimetryAlgorithm):
     ID = "bouguermap"
     TITLE = "Bouguer map from stations and a DEM"
+    RESULT = "Bouguer"
     GROUP = "Maps"
     TAGS = ("anomaly", "terrain", "contours", "layout", "sheet", "print")
     SUMMARY = "Goes from gravity stations and an elevation model to a finished Bouguer anomaly map."
@@ -105,10 +107,11 @@ class BouguerMap(GravimetryAlgorithm):
         sheet = SheetStep.from_run(
             run, run.text("TITLE"), quantity, gridded.raster, lines, gridded.stations
         )
-        with sheet.printed(run):
-            output = write_with_results(run, stations, fields, part(0.9, 1))
-            grid = gridding.write(gridded.raster, "bouguer_c")
-            contours = lines.write(run, "CONTOURS")
+        sheet.print(run)
+        output = write_with_results(run, stations, fields, part(0.9, 1))
+        with run.outputs.writing("GRID") as path:
+            write_raster(path, gridded.raster, "bouguer_c")
+        grid, contours = gridding.path, lines.write(run, "CONTOURS")
         arrivals = [
             Arrival(
                 output,
@@ -118,7 +121,9 @@ class BouguerMap(GravimetryAlgorithm):
             Arrival(grid, partial(style_grid, scale=sheet.content.colours)),
         ]
         style_on_arrival(
-            run, arrivals, lambda project, loaded: sheet.add_to(project, SheetLayers(*loaded[::-1]))
+            run,
+            arrivals,
+            lambda project, group, loaded: sheet.add_to(project, group, SheetLayers(*loaded[::-1])),
         )
         outputs = {"OUTPUT": output, "GRID": grid, "CONTOURS": contours, "MAP": sheet.path}
         return outputs | {"CELL_SIZE": gridded.cell_size, "INTERVAL": lines.interval}

@@ -17,6 +17,7 @@ from .contour_step import ContourLines
 class Contours(GravimetryAlgorithm):
     ID = "contours"
     TITLE = "Contour a grid"
+    RESULT = "Contours"
     GROUP = "Maps"
     TAGS = ("isolines", "isogals", "lines")
     SUMMARY = "Draws contour lines of a grid, at a round interval and with major lines."

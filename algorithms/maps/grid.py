@@ -21,6 +21,7 @@ _QUANTITIES = {
     "bouguer_c": "Complete Bouguer anomaly (mGal)",
     "bouguer_s": "Simple Bouguer anomaly (mGal)",
     "free_air": "Free-air anomaly (mGal)",
+    "gravity": "Observed gravity (mGal)",
     "terrain": "Terrain correction (mGal)",
     "residual": "Residual anomaly (mGal)",
     "regional": "Regional field (mGal)",
@@ -33,6 +34,7 @@ _LACKING = {"bouguer_s": _MASSES, "free_air": (*_MASSES, "Density", "Bouguer pla
 class Grid(GravimetryAlgorithm):
     ID = "grid"
     TITLE = "Grid stations"
+    RESULT = "Grid"
     GROUP = "Maps"
     TAGS = ("interpolate", "minimum curvature", "surface", "raster")
     SUMMARY = "Interpolates a field of the stations to a raster."
@@ -96,7 +98,7 @@ class Grid(GravimetryAlgorithm):
         results = (
             {} if gridded.validation is None else _validation(run, stations, *gridded.validation)
         )
-        deliver_grids(run, {step.path: GridOutput(gridded.raster, field)})
+        deliver_grids(run, {"OUTPUT": GridOutput(gridded.raster, field)})
         return {"OUTPUT": step.path, "CELL_SIZE": gridded.cell_size, **results}
 
 
@@ -110,10 +112,10 @@ def _validation(
     )
     if is_suspect.any():
         worst = int(np.abs(error * is_suspect).argmax())
-        feature = stations.features[np.flatnonzero(stations.usable)[worst]]
+        name = stations.row_name(np.flatnonzero(stations.usable)[worst])
         run.warn(
             f'The field "suspect" marks {is_suspect.sum():,} of the stations, which disagree with '
-            f"their neighbours (worst: feature {feature.id()}, by {error[worst]:+.3g}). They are "
+            f"their neighbours (worst: {name}, by {error[worst]:+.3g}). They are "
             "still in the grid."
         )
     fields = {"cv_error": stations.spread(error), "suspect": stations.spread(is_suspect)}

@@ -25,6 +25,7 @@ _QUANTITIES = {
 class GridFilter(GravimetryAlgorithm):
     ID = "gridfilter"
     TITLE = "Filter a grid"
+    RESULT = "Filtered grid"
     GROUP = "Maps"
     TAGS = ("upward continuation", "derivative", "gradient", "tilt", "fft", "edges")
     SUMMARY = "Continues an anomaly upwards, or takes its derivatives or its tilt."
@@ -69,7 +70,7 @@ class GridFilter(GravimetryAlgorithm):
         deliver_grids(
             run,
             {
-                path: GridOutput(
+                "OUTPUT": GridOutput(
                     replace(raster, values=values), _QUANTITIES.get(kind, "Continued field")
                 )
             },

@@ -16,8 +16,7 @@ from ...ui.text import length_text
 from .. import declare
 from ..adapters.crs import MetricMap, crs_label
 from ..adapters.dem import RasterDem, locator
-from ..adapters.destinations import written_whole
-from ..adapters.rasters import Raster, raster_path, write_raster
+from ..adapters.rasters import Raster, raster_path
 from ..adapters.stations import Stations
 from ..declare import Parameter
 from ..run import Run
@@ -110,7 +109,7 @@ class GridStep:
     @classmethod
     def from_run(cls, run: Run, output: str) -> GridStep:
         run.option("METHOD")
-        crs = run.read(run.algorithm.parameterAsCrs, "CRS")
+        crs = run.crs("CRS")
         if run.is_given("CRS") and (not crs.isValid() or crs.isGeographic()):
             raise InputError(
                 f"{run.label('CRS')} must be a projected CRS, such as UTM. Leave it empty to have "
@@ -156,11 +155,6 @@ class GridStep:
         return Gridded(
             raster, plan.lattice.cell_size, points[:, :2] / chart.metres_per_unit, validation
         )
-
-    def write(self, raster: Raster, description: str) -> str:
-        with written_whole(self.path) as path:
-            write_raster(path, raster, description)
-        return self.path
 
     def _method(
         self, plan: GridPlan, chart: MetricMap, progress: Progress

@@ -33,6 +33,7 @@ Filtering = Callable[[Spectrum], FloatArray]
 class RegionalResidual(GravimetryAlgorithm):
     ID = "regionalresidual"
     TITLE = "Separate regional and residual"
+    RESULT = "Regional and residual"
     GROUP = "Maps"
     TAGS = ("trend", "polynomial", "detrend", "low-pass", "upward continuation", "local anomaly")
     SUMMARY = (
@@ -156,8 +157,8 @@ def _of_grid(run: Run) -> dict[str, Any]:
     deliver_grids(
         run,
         {
-            path: GridOutput(replace(raster, values=v), name)
-            for path, (v, name) in zip(paths.values(), parts)
+            output: GridOutput(replace(raster, values=v), name)
+            for output, (v, name) in zip(paths, parts)
         },
     )
     return {**paths, **numbers}

@@ -3,16 +3,16 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+import shutil
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
-from tempfile import TemporaryDirectory
 
 from qgis.core import (
     QgsMapLayer,
     QgsProcessing,
     QgsProcessingParameterMultipleLayers,
+    QgsProcessingUtils,
     QgsProject,
     QgsRasterLayer,
 )
@@ -21,14 +21,19 @@ from ...core.arrays import FloatArray
 from ...core.errors import InputError
 from ...ui.colour_scale import ColourScale, Stretch
 from ...ui.main_thread import on_main_thread
+from ...ui.raster_source import RasterSource
+from ...ui.run_group import RunGroup
 from ...ui.sheet import layers as sheet_layers
 from ...ui.sheet.content import ORIENTATIONS, PAPERS, SheetContent, SheetLayers
 from ...ui.sheet.export import FORMATS, export_layout
-from ...ui.sheet.layout import add_sheet, build_sheet
+from ...ui.sheet.in_project import add_sheet
+from ...ui.sheet.layout import build_sheet
+from ...ui.sheet.map_frame import metres_per_map_unit
 from ...ui.styles import style_contours, style_grid, style_station_dots
 from .. import declare
-from ..adapters.crs import crs_label
-from ..adapters.destinations import written_whole
+from ..adapters.crs import crs_label, metres_per_height_unit
+from ..adapters.crs_lifetime import living
+from ..adapters.dem import RasterDem, check_holds_heights
 from ..adapters.history import all_facts
 from ..adapters.rasters import Raster, write_raster
 from ..run import Run
@@ -107,7 +112,7 @@ class SheetStep:
     stations: FloatArray | None  # x and y in the raster's CRS
     marks_extremes: bool
     shading: str
-    dem_source: str
+    dem: sheet_layers.Relief | None
     overlay_sources: Sequence[sheet_layers.Source]
 
     @staticmethod
@@ -116,6 +121,7 @@ class SheetStep:
         run.output_file("MAP", FORMATS)
         if run.option("SHADING") == "dem" and not run.is_given("DEM"):
             raise InputError(f"Shading by the DEM needs {run.label('DEM')}.")
+        _read_relief(run)
         if not 1 <= (run.positive("SCALE") or 1) <= 1e9:
             raise InputError(
                 f"{run.label('SCALE')} must be the number after the colon, such as 25000."
@@ -142,8 +148,10 @@ class SheetStep:
         paper = run.option("PAPER"), run.option("ORIENTATION"), run.positive("SCALE")
         content = SheetContent(title, quantity, colours, list(facts.items()), *paper, template)
         shading = run.option("SHADING")
-        dem = run.raster("DEM").source() if shading == "dem" else ""
-        overlays = [sheet_layers.Source.of(layer) for layer in run.layers("OVERLAYS")]
+        overlays = [
+            sheet_layers.Source.of(layer)._replace(crs=living(layer.crs()))
+            for layer in run.layers("OVERLAYS")
+        ]
         return cls(
             run.output_file("MAP", FORMATS),
             content,
@@ -152,34 +160,24 @@ class SheetStep:
             stations,
             run.flag("MARK_EXTREMES"),
             shading,
-            dem,
+            _read_relief(run),
             overlays,
         )
 
-    @contextmanager
-    def printed(self, run: Run) -> Iterator[None]:
-        """Print first, and put the sheet in its place once the other outputs are written too."""
+    def print(self, run: Run) -> None:
         run.feedback.setProgressText("Printing the sheet…")
-        with written_whole(self.path) as path:
-            with TemporaryDirectory() as folder:
-                grid_path = str(Path(folder, "grid.tif"))
-                write_raster(grid_path, self.raster, self.content.quantity)
-                on_main_thread(lambda: self._print(run, path, grid_path))
-            run.progress.check()
-            yield
+        grid_path = Path(QgsProcessingUtils.generateTempFilename("grid.tif"))
+        try:
+            with run.outputs.writing("MAP") as path:
+                write_raster(str(grid_path), self.raster, self.content.quantity)
+                on_main_thread(lambda: self._print(run, path, str(grid_path)))
+        finally:
+            shutil.rmtree(grid_path.parent, ignore_errors=True)
+        run.progress.check()
 
-    def add_to(self, project: QgsProject, loaded: SheetLayers) -> None:
-        """The editable layout. Layers that only the sheet needs go into a group of their own."""
-        layers = self._completed(loaded)
-        new = [layer for layer in layers.stacked if project.mapLayer(layer.id()) is None]
-        if new:
-            project.addMapLayers(new, False)
-            group = project.layerTreeRoot().addGroup(
-                f"Sheet: {' '.join(self.content.title.split())[:60]}"
-            )
-            for layer in new:
-                group.addLayer(layer)
-        add_sheet(project, layers, self.content)
+    def add_to(self, project: QgsProject, group: RunGroup, loaded: SheetLayers) -> None:
+        """The editable layout. Layers that only the sheet needs join the run's group."""
+        add_sheet(project, group, self._completed(loaded), self.content)
 
     def _print(self, run: Run, path: str, grid_path: str) -> None:
         """From layers of its own, so that the sheet does not depend on where the outputs go."""
@@ -216,11 +214,31 @@ class SheetStep:
         if self.marks_extremes and self.lines is not None and len(self.lines.extremes):
             extremes = sheet_layers.extremes_layer(self.lines.extremes, crs, zoom)
         if self.shading != "none":
-            values = self.raster.values if self.shading == "grid" else None
             relief = sheet_layers.relief_layer(
-                self.dem_source or given.grid.source(), given.grid, values
+                self.dem or sheet_layers.Relief.of_anomaly(given.grid, self.raster.values),
+                given.grid,
             )
         overlays: list[QgsMapLayer] = [
             source.open(rank, zoom) for rank, source in enumerate(self.overlay_sources)
         ]
         return SheetLayers(given.grid, given.contours, stations, extremes, overlays, relief)
+
+
+def _read_relief(run: Run) -> sheet_layers.Relief | None:
+    """Any raster that QGIS can draw will do, whether or not GDAL reads it."""
+    if run.option("SHADING") != "dem":
+        return None
+    layer = run.raster("DEM")
+    check_holds_heights(layer)
+    crs, band = living(layer.crs()), run.integer("DEM_BAND") if run.declares("DEM_BAND") else 1
+    if layer.providerType() == "gdal":
+        unit = run.option("DEM_UNIT") if run.declares("DEM_UNIT") else "auto"
+        metres = RasterDem(layer, run.context.transformContext(), band, unit).metres_per_unit
+    elif crs.isValid():
+        metres = metres_per_height_unit(crs) or 1.0
+    else:
+        raise InputError(
+            f'The DEM "{layer.name()}" has no CRS. Assign one in its layer properties.'
+        )
+    source = RasterSource.of(layer, band)._replace(crs=crs)
+    return sheet_layers.Relief(source, metres / metres_per_map_unit(crs))

@@ -22,6 +22,7 @@ from . import bases, positions
 class AdjustLevelling(GravimetryAlgorithm):
     ID = "adjustlevelling"
     TITLE = "Adjust levelling"
+    RESULT = "Levelling"
     GROUP = "Readings"
     TAGS = ("heights", "leveling", "bench mark", "misclosure", "least squares")
     SUMMARY = "Gives stations their heights from levelled differences and bench marks."

@@ -12,7 +12,6 @@ from ...core.optional_packages import require_package
 from ...ui.styles import style_station_values
 from .. import declare
 from ..adapters.arrival import Arrival, style_on_arrival
-from ..adapters.destinations import saved_together
 from ..base import GravimetryAlgorithm
 from ..run import Run
 from . import bases
@@ -26,6 +25,7 @@ if TYPE_CHECKING:
 class AdjustNetwork(GravimetryAlgorithm):
     ID = "adjustnetwork"
     TITLE = "Adjust a gravity network"
+    RESULT = "Network"
     GROUP = "Readings"
     TAGS = ("drift", "least squares", "loops", "ties", "base station", "tare", "calibration")
     SUMMARY = "Turns readings into station gravity, free of drift and tied to the bases."
@@ -169,8 +169,8 @@ class AdjustNetwork(GravimetryAlgorithm):
         story = NetworkStory(
             given.table.name, given.names, given.meters, given.places[:2], is_geographic, *timing
         )
-        with saved_together({report_path: network_report(adjusted, story, run.warnings)}):
-            outputs = write_network(run, given, adjusted, run.progress.part(0.8, 1))
+        run.outputs.save("REPORT", network_report(adjusted, story, run.warnings))
+        outputs = write_network(run, given, adjusted, run.progress.part(0.8, 1))
         solution = adjusted.findings.solution
         style = partial(style_station_values, field="gravity", values=solution.gravity)
         style_on_arrival(run, [Arrival(outputs["OUTPUT"], style)])

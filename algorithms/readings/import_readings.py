@@ -29,6 +29,7 @@ _MOST_LINES_NAMED = 20
 class ImportReadings(GravimetryAlgorithm):
     ID = "importreadings"
     TITLE = "Import gravimeter readings"
+    RESULT = "Readings"
     GROUP = "Readings"
     TAGS = ("scintrex", "cg-5", "cg-6", "burris", "lacoste", "romberg", "field book", "dial")
     SUMMARY = "Reads files of the Scintrex CG-5 and CG-6 and the ZLS Burris, and typed field books."

@@ -36,6 +36,7 @@ _LARGEST_GEOID = 110.0  # m
 class ImportStations(GravimetryAlgorithm):
     ID = "importstations"
     TITLE = "Import stations"
+    RESULT = "Stations"
     GROUP = "Readings"
     TAGS = ("csv", "excel", "spreadsheet", "table", "text", "geoid", "points")
     SUMMARY = "Turns a table of stations into a point layer with station, height and gravity."
@@ -114,7 +115,7 @@ class ImportStations(GravimetryAlgorithm):
         ]
 
     def compute(self, run: Run) -> dict[str, Any]:
-        crs = run.read(run.algorithm.parameterAsCrs, "CRS")
+        crs = run.crs("CRS")
         if run.is_given("CRS") and not crs.isValid():
             raise InputError(f"{run.label('CRS')} is not known. Give one such as EPSG:32632.")
         options = _read_options(run, crs)

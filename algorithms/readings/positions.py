@@ -76,7 +76,7 @@ def locate(
     run: Run, files: Sequence[ReadingsFile], names: Sequence[str], numbers: dict[str, FloatArray]
 ) -> tuple[FloatArray, FloatArray, QgsCoordinateReferenceSystem]:
     """For the files' sound rows. A station layer's heights go into `numbers`."""
-    given, context = run.read(run.algorithm.parameterAsCrs, "CRS"), run.context.transformContext()
+    given, context = run.crs("CRS"), run.context.transformContext()
     stations, rows = (
         join_stations(run, names) if run.is_given("STATIONS") else (None, np.full(len(names), -1))
     )

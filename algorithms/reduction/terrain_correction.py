@@ -5,6 +5,7 @@ from __future__ import annotations
 from functools import partial
 from typing import Any
 
+from ...ui.records import Step
 from ...ui.styles import style_station_values
 from .. import declare
 from ..adapters.arrival import Arrival, style_on_arrival
@@ -64,3 +65,6 @@ class TerrainCorrection(GravimetryAlgorithm):
         style = partial(style_station_values, field="terrain", values=result.correction)
         style_on_arrival(run, [Arrival(output, style)])
         return {"OUTPUT": output, "VOIDS": result.filled_voids}
+
+    def density_used(self, run: Run, steps: list[Step]) -> float:
+        return run.number("DENSITY")

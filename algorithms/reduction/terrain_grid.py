@@ -33,6 +33,7 @@ _MOST_CELLS, _USUAL_CELLS = 1_000_000, 40_000
 class TerrainGrid(GravimetryAlgorithm):
     ID = "terraingrid"
     TITLE = "Terrain correction as a raster"
+    RESULT = "Terrain grid"
     GROUP = "Reduction"
     TAGS = ("planning", "survey design", "dem", "topographic")
     SUMMARY = "Maps the terrain correction that a station would get at each place on the ground."
@@ -88,7 +89,7 @@ class TerrainGrid(GravimetryAlgorithm):
             lattice.geotransform(plan.metres_per_unit),
             plan.crs,
         )
-        deliver_grids(run, {path: GridOutput(raster, run.facts["Quantity"], MAGNITUDE_COLOURS)})
+        deliver_grids(run, {"OUTPUT": GridOutput(raster, run.facts["Quantity"], MAGNITUDE_COLOURS)})
         return {"OUTPUT": path, "CELL_SIZE": size}
 
 

@@ -9,7 +9,6 @@ import numpy as np
 from ...core.sections import talwani_file
 from ...ui.sections import body_fields
 from .. import declare
-from ..adapters.destinations import saved_together
 from ..base import GravimetryAlgorithm
 from ..run import Run
 from . import body_step
@@ -35,7 +34,7 @@ class ExportTalwani(GravimetryAlgorithm):
         ]
 
     def compute(self, run: Run) -> dict[str, Any]:
-        path = run.read(run.algorithm.parameterAsFileOutput, "OUTPUT")
+        path = run.outputs.destination("OUTPUT").name
         rows, bodies = body_step.read_bodies(run)
         fields = [
             name
@@ -44,6 +43,6 @@ class ExportTalwani(GravimetryAlgorithm):
         ]
         if any(np.isfinite(rows.column(name, "", may_be_empty=True)).any() for name in fields):
             run.warn("The file cannot hold the bodies' strike lengths, so they become endless.")
-        with saved_together({path: talwani_file.to_text(bodies).encode()}):
-            run.progress(1)
+        run.outputs.save("OUTPUT", talwani_file.to_text(bodies).encode())
+        run.progress(1)
         return {"OUTPUT": path}

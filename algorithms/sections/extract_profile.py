@@ -22,6 +22,7 @@ from .map_line import MapLine
 class ExtractProfile(GravimetryAlgorithm):
     ID = "extractprofile"
     TITLE = "Extract a profile"
+    RESULT = "Profile"
     GROUP = "Sections"
     TAGS = ("cross-section", "corridor", "swath", "line", "starting model", "contacts")
     SUMMARY = "Takes a profile along a line from stations or a grid, with a first model under it."

@@ -10,7 +10,6 @@ import numpy as np
 from qgis.core import QgsGeometry, QgsPointXY
 
 from ...core.arrays import FloatArray
-from ...core.constants import STANDARD_DENSITY
 from ...core.density.limits import check_density
 from ...core.sections.bodies import Body
 from ...core.sections.geology import effect_within_plate, find_outcrops
@@ -19,7 +18,7 @@ from .. import declare
 from ..adapters.features import write_with_results
 from ..base import GravimetryAlgorithm
 from ..run import Run
-from . import body_step, section_step
+from . import body_step, reduction_density, section_step
 from .section_step import Section
 
 
@@ -51,11 +50,8 @@ class GeologicalCorrection(GravimetryAlgorithm):
                 of="PROFILE",
             ),
             *body_step.body_parameters(),
-            declare.number(
-                "DENSITY",
-                "Density of the plate (g/cm³)",
-                "As in the Bouguer reduction.",
-                STANDARD_DENSITY,
+            reduction_density.parameter(
+                "Density of the plate (g/cm³)", "As in the Bouguer reduction."
             ),
             declare.number("DATUM", "Datum (m above sea level)", "Nothing below it counts.", 0, 2),
             section_step.ground_parameter("the ground runs straight from station to station"),
@@ -79,6 +75,7 @@ class GeologicalCorrection(GravimetryAlgorithm):
 
     def compute(self, run: Run) -> dict[str, Any]:
         check_density(plate := run.number("DENSITY"))
+        reduction_density.warn_if_another(run, "PROFILE")
         section = Section.read(run, plate, "kept with empty results")
         ground = section_step.read_ground(run)
         places = section.profile.stations

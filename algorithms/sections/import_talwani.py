@@ -18,6 +18,7 @@ _METRES = {"m": 1.0, "km": 1000.0}
 class ImportTalwani(GravimetryAlgorithm):
     ID = "importtalwani"
     TITLE = "Import a GMT talwani2d model"
+    RESULT = "Bodies"
     GROUP = "Sections"
     TAGS = ("gmt", "talwani2d", "read", "model", "2d")
     SUMMARY = "Reads a model file of GMT's talwani2d as a layer of section bodies."

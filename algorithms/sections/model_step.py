@@ -5,7 +5,6 @@ from __future__ import annotations
 import numpy as np
 
 from ...core.arrays import FloatArray
-from ...core.constants import STANDARD_DENSITY
 from ...core.density.limits import check_density, density_scale
 from ...core.errors import InputError
 from ...core.round_numbers import round_step
@@ -16,6 +15,7 @@ from ...ui.sections import shapes
 from .. import declare
 from ..adapters.table import Table
 from ..run import Run
+from . import reduction_density
 from .map_line import MapLine
 
 _UNNAMED = "Basement"
@@ -31,11 +31,9 @@ def parameters() -> list[declare.Parameter]:
             optional=True,
         ),
         declare.field("UNIT_FIELD", "Name of the unit", "In the geology.", "unit", True, "GEOLOGY"),
-        declare.number(
-            "DENSITY",
+        reduction_density.parameter(
             "Background density (g/cm³)",
             "That of the Bouguer reduction. Bodies start with it, and so with no anomaly.",
-            STANDARD_DENSITY,
         ),
         *declare.advanced(
             declare.field(
@@ -64,6 +62,7 @@ def parameters() -> list[declare.Parameter]:
 
 def read_stretches(run: Run, line: MapLine) -> list[Stretch]:
     check_density(background := run.number("DENSITY"))
+    reduction_density.warn_if_another(run, "INPUT", "GRID")
     if not run.is_given("GEOLOGY"):
         return [Stretch(0, _UNNAMED, background)]
     units = Table(run, run.progress.part(0.5, 0.6), "GEOLOGY", "units")

@@ -10,7 +10,6 @@ from ...core.sections.talwani import model_gravity
 from ...ui import figures
 from ...ui.sections.section_figure import SectionStyle, section_figure
 from .. import declare
-from ..adapters.destinations import saved_together
 from ..base import GravimetryAlgorithm
 from ..run import Run
 from . import body_step, section_step
@@ -66,6 +65,6 @@ class PlotSection(GravimetryAlgorithm):
         view = run.positive("EXAGGERATION"), run.optional_number("BOTTOM")
         style = SectionStyle(title, *view, section_step.read_ground(run))
         figure = section_figure(section.profile, section.bodies, misfit, style)
-        with saved_together({path: figures.figure_bytes(figure, Path(path).suffix)}):
-            run.progress(1)
+        run.outputs.save("OUTPUT", figures.figure_bytes(figure, Path(path).suffix))
+        run.progress(1)
         return {"OUTPUT": path, **section_step.misfit_results(misfit)}

@@ -11,7 +11,6 @@ from ...core.sections.regional import Regional
 from ...ui.sections import body_fields
 from ...ui.sections.fit_reports import density_report, misfit_verdict
 from .. import declare
-from ..adapters.destinations import saved_together
 from ..adapters.features import write_with_results
 from ..base import GravimetryAlgorithm
 from ..run import Run
@@ -22,6 +21,7 @@ from .section_step import Section
 class SectionDensities(GravimetryAlgorithm):
     ID = "sectiondensities"
     TITLE = "Fit a section's densities"
+    RESULT = "Fitted densities"
     GROUP = "Sections"
     TAGS = ("inversion", "least squares", "bounds", "2d", "profile")
     SUMMARY = "Finds the densities with which a section's bodies best explain the anomaly."
@@ -62,6 +62,6 @@ class SectionDensities(GravimetryAlgorithm):
             body_fields.FITTED_ERROR: rows.spread(fit.errors),
             body_fields.FITTED_STATE: rows.spread(np.array(fit.states)),
         }
-        with saved_together({report_path: report}):
-            output = write_with_results(run, rows, results, run.progress.part(0.9, 1))
+        run.outputs.save("REPORT", report)
+        output = write_with_results(run, rows, results, run.progress.part(0.9, 1))
         return {"OUTPUT": output, "REPORT": report_path, **section_step.misfit_results(fit.misfit)}

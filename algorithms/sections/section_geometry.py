@@ -17,7 +17,6 @@ from ...core.sections.regional import Regional
 from ...ui.sections import shapes
 from ...ui.sections.fit_reports import misfit_verdict, shape_report
 from .. import declare
-from ..adapters.destinations import saved_together
 from ..adapters.features import write_features
 from ..adapters.table import Table
 from ..base import GravimetryAlgorithm
@@ -31,6 +30,7 @@ _REACH = 1.0  # m, from a mark to the corner that it chooses
 class SectionGeometry(GravimetryAlgorithm):
     ID = "sectiongeometry"
     TITLE = "Fit a section's shape"
+    RESULT = "Fitted shape"
     GROUP = "Sections"
     TAGS = ("inversion", "basin", "depth", "basement", "corners", "2d", "profile")
     SUMMARY = "Moves the base of a basin, or chosen corners, until the model meets the anomaly."
@@ -106,10 +106,10 @@ class SectionGeometry(GravimetryAlgorithm):
         rows = section.body_rows
         report = shape_report(rows.name, section.profile, fit, run.warnings)
         run.progress(0.95)
-        with saved_together({report_path: report}):
-            kind = QgsWkbTypes.flatType(QgsWkbTypes.linearType(rows.wkb_type))
-            features = _reshaped(rows, fit.bodies)
-            output = write_features(run, "OUTPUT", rows.fields, kind, rows.crs, features)
+        run.outputs.save("REPORT", report)
+        kind = QgsWkbTypes.flatType(QgsWkbTypes.linearType(rows.wkb_type))
+        features = _reshaped(rows, fit.bodies)
+        output = write_features(run, "OUTPUT", rows.fields, kind, rows.crs, features)
         return {"OUTPUT": output, "REPORT": report_path, **section_step.misfit_results(fit.misfit)}
 
 

@@ -18,6 +18,7 @@ from .section_step import Section
 class SectionGravity(GravimetryAlgorithm):
     ID = "sectiongravity"
     TITLE = "Gravity of a section"
+    RESULT = "Section gravity"
     GROUP = "Sections"
     TAGS = ("talwani", "2d", "2.5d", "forward", "model", "polygon", "profile")
     SUMMARY = "Computes the attraction of a section's bodies at the stations of a profile."

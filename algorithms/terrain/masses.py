@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -12,9 +13,9 @@ from ...core.errors import InputError
 from ...core.terrain.water import Lakes, Sea
 from ...core.terrain.windows import Overlay
 from .. import declare
-from ..adapters.dem import RasterDem
+from ..adapters.dem import RasterDem, check_holds_heights
 from ..adapters.overlays import polygon_overlay, raster_overlay
-from ..adapters.rasters import Raster, read_raster
+from ..adapters.rasters import Raster, RasterBand, read_raster
 from ..adapters.table import Table
 from ..declare import POLYGONS, Parameter
 from ..run import Run
@@ -106,9 +107,14 @@ def read_lakes(run: Run, dems: Sequence[RasterDem]) -> Lakes | None:
     lakes.set_aside(depth < 0, "with a negative depth")
     bed = None
     if run.is_given("LAKE_BED"):
-        bed = raster_overlay(
-            read_raster(run.raster("LAKE_BED"), 1), run.context.transformContext(), True
+        layer = run.raster("LAKE_BED")
+        check_holds_heights(layer)
+        given, unit = (
+            read_raster(layer, 1),
+            RasterBand(layer, 1, "The bed").metres_per_height_unit(),
         )
+        in_metres = replace(given, values=given.values * unit)
+        bed = raster_overlay(in_metres, run.context.transformContext(), True)
     else:
         lakes.set_aside(np.isnan(depth), f"with no depth, and no {run.label('LAKE_BED')}")
     lakes.warn_of_gaps("left as rock")

@@ -94,8 +94,8 @@ def ground_parameters() -> list[Parameter]:
         declare.choice(
             "DEM_UNIT",
             "Unit of the DEM's heights",
-            "auto: feet if the file says so, otherwise metres. m or ft overrules the "
-            "first DEM's file.",
+            "auto: feet if the layer's compound CRS or the file says so, otherwise metres. m or ft "
+            "overrules that for the first DEM.",
             HEIGHT_UNITS,
         ),
         declare.count(

@@ -94,8 +94,8 @@ def _warn_of_strays(run: Run, stations: Stations, miss: FloatArray) -> None:
     if strays := np.count_nonzero(departure > limit):
         worst = int(departure.argmax())
         run.warn(
-            f"The DEM misses {strays:,} of the stations by far more than the others (worst: "
-            f"feature {stations.features[worst].id()}, by {abs(miss[worst]):,.0f} m). "
+            f"The height of {strays:,} of the stations differs from the DEM by more than "
+            f"{limit:,.0f} m (worst: {stations.row_name(worst)}, by {abs(miss[worst]):,.0f} m). "
             'Sort by "dem_diff", and check their heights and positions.'
         )
 

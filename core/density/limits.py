@@ -38,6 +38,9 @@ class Estimate(NamedTuple):
         digits = 2 if self.error >= 0.02 else 3
         return f"{self.value:.{digits}f} ± {self.error:.{digits}f}"
 
+    def allowing_for(self, patch_error: float) -> Estimate:
+        return self._replace(error=max(self.error, patch_error))
+
 
 def effective_relief(unit_mass: FloatArray) -> float:
     """The range of the visible mass's attraction, as metres of plate. It also holds in a tunnel."""

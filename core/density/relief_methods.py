@@ -7,6 +7,7 @@ density. The formulas and Jung's error are those of Jung (1953).
 from __future__ import annotations
 
 from dataclasses import dataclass
+from enum import Enum, auto
 
 import numpy as np
 
@@ -23,6 +24,14 @@ _NOTABLE_BIAS = 0.03
 _NARROWEST_AREA = 0.1  # width over length; a narrower survey is a profile
 _LEAST_UNEVENNESS = 0.1  # of the relief, once its mean slope is taken off
 _LEAST_SPREAD = 1.0  # m, below which heights or positions count as one
+
+
+class Trend(Enum):
+    """How the best estimate stands to a regional trend."""
+
+    HARMLESS = auto()  # none was found, it was taken off as asked, or this is a shaft
+    TAKEN_OFF = auto()
+    UNKNOWN = auto()  # the stations cannot show one
 
 
 @dataclass(frozen=True)
@@ -54,6 +63,9 @@ class ReliefSurvey:
 
 @dataclass(frozen=True)
 class ReliefDensity:
+    # Parasnis's, without a trend that biases it, and with the patch error if that is larger.
+    best: Estimate
+    trend: Trend
     # The first two correlate with height, and so are None in a level tunnel.
     nettleton: Estimate | None
     jung: Estimate | None
@@ -111,18 +123,43 @@ def estimate_density(survey: ReliefSurvey, remove_trend: bool = False) -> Relief
             "The rock's attraction does not follow the stations' heights, as in a level tunnel, "
             "so only Parasnis's method applies."
         )
-    if not remove_trend and axes.shape[1]:
-        warnings += _trend_warnings(free_air, mass, axes, parasnis)
-    patch_error = None
+    best, patch_error = parasnis, None
+    trend = Trend.UNKNOWN if survey.positions is None else Trend.HARMLESS
     if survey.positions is not None and axes.shape[1]:
-        design = np.column_stack([np.ones(count), mass, removed])
-        system = LinearSystem(design, free_air, np.linalg.norm(design, axis=0))
-        solution = system.solve(range(design.shape[1]))
-        patch_error = float(system.jackknife_errors(solution, patches(survey.positions))[1])
-        warnings += patch_warnings(parasnis, patch_error)
+        patch_error = _patch_error(free_air, mass, removed, survey.positions)
+        best = parasnis.allowing_for(patch_error)
+        if not remove_trend:
+            best, trend, found = _against_a_trend(free_air, mass, axes, survey.positions, best)
+            warnings += found
+        if trend is not Trend.TAKEN_OFF:
+            warnings += patch_warnings(parasnis, patch_error)
     return ReliefDensity(
-        nettleton, jung, parasnis, patch_error, relief, warnings, free_air, mass, height
+        best,
+        trend,
+        nettleton,
+        jung,
+        parasnis,
+        patch_error,
+        relief,
+        warnings,
+        free_air,
+        mass,
+        height,
     )
+
+
+def _regression(free_air: FloatArray, mass: FloatArray, axes: FloatArray) -> LinearSystem:
+    """Its unknowns are a constant, the density, and a gradient along each axis."""
+    design = np.column_stack([np.ones(len(mass)), mass, axes])
+    return LinearSystem(design, free_air, np.linalg.norm(design, axis=0))
+
+
+def _patch_error(
+    free_air: FloatArray, mass: FloatArray, axes: FloatArray, positions: FloatArray
+) -> float:
+    system = _regression(free_air, mass, axes)
+    solution = system.solve(range(2 + axes.shape[1]))
+    return float(system.jackknife_errors(solution, patches(positions))[1])
 
 
 def _without_trend(axes: FloatArray, *columns: FloatArray) -> FloatArray:
@@ -168,27 +205,32 @@ def _precision_warnings(relief: float, density: Estimate, freedom: int) -> list[
     return warnings
 
 
-def _trend_warnings(
-    free_air: FloatArray, mass: FloatArray, axes: FloatArray, density: Estimate
-) -> list[str]:
+def _against_a_trend(
+    free_air: FloatArray, mass: FloatArray, axes: FloatArray, positions: FloatArray, plain: Estimate
+) -> tuple[Estimate, Trend, list[str]]:
+    """The estimate to believe, why, and the warning."""
     (uneven,) = _without_trend(axes, mass)
     if np.linalg.norm(uneven) < _LEAST_UNEVENNESS * np.linalg.norm(mass):
-        return [
+        warning = (
             "The ground is one even slope, so a regional trend along it would pass for density "
             "and cannot be detected. Do not trust the error; take the survey over a hill or "
             "across a valley."
-        ]
-    design = np.column_stack([np.ones(len(mass)), mass, axes])
-    if len(mass) <= design.shape[1]:
-        return []
-    system = LinearSystem(design, free_air, np.linalg.norm(design, axis=0))
-    plain, tilted = system.solve([0, 1]), system.solve(range(design.shape[1]))
-    allowing = Estimate(float(tilted.values[1]), float(tilted.errors[1]))
-    bias = density.value - allowing.value
-    if chance_of_gain(plain, tilted) > SIGNIFICANCE or abs(bias) < _NOTABLE_BIAS:
-        return []
-    return [
+        )
+        return plain, Trend.UNKNOWN, [warning]
+    unknowns = 2 + axes.shape[1]
+    if len(mass) <= unknowns:
+        return plain, Trend.UNKNOWN, []
+    system = _regression(free_air, mass, axes)
+    level, tilted = system.solve([0, 1]), system.solve(range(unknowns))
+    bias = plain.value - float(tilted.values[1])
+    if chance_of_gain(level, tilted) > SIGNIFICANCE or abs(bias) < _NOTABLE_BIAS:
+        return plain, Trend.HARMLESS, []
+    formal = Estimate(float(tilted.values[1]), float(tilted.errors[1]))
+    best = formal.allowing_for(_patch_error(free_air, mass, axes, positions))
+    warning = (
         f"A regional trend of {np.linalg.norm(tilted.values[2:]):.2f} mGal/km runs with the relief "
-        f"and makes the density {abs(bias):.2f} g/cm³ too {'high' if bias > 0 else 'low'}. "
-        f"With the trend taken off, it is {allowing} g/cm³. Take it off, or use the harmonic fit."
-    ]
+        f"and makes Nettleton's, Jung's and Parasnis's densities about {abs(bias):.2f} g/cm³ too "
+        f"{'high' if bias > 0 else 'low'}. With the trend taken off, the density is {best} g/cm³. "
+        "On an area, check it with the harmonic fit."
+    )
+    return best, Trend.TAKEN_OFF, [warning]

@@ -71,7 +71,7 @@ def harmonic_fit(
         )
         # The formal error takes the terms as right, which terms chosen by the data need not be.
         if settings.degree is None or settings.prune:
-            density = density._replace(error=max(density.error, patch_error))
+            density = density.allowing_for(patch_error)
         check_estimate(density, how_to_sharpen(settings))
 
     unknowns = problem.names_in(solution)

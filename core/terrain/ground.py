@@ -77,7 +77,8 @@ class Ground:
         """What defines equal rectangles of facets: (height or weight, window, row, column)."""
         shape = (rows + self.overlap, columns + self.overlap)
         windows = np.empty((self._layers, len(top), *shape), np.float32)
-        tile = (top // TILE << 32) + left // TILE
+        # In 64 bits: with numpy 1 on Windows, a plain integer has only 32.
+        tile = (top.astype(np.int64) // TILE << 32) + left // TILE
         order = tile.argsort(kind="stable")
         for chosen in np.split(order, np.flatnonzero(np.diff(tile[order])) + 1)[: len(order)]:
             tops, lefts = top[chosen], left[chosen]

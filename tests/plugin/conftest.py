@@ -4,11 +4,14 @@ import os
 import shutil
 import subprocess
 import zipfile
+from functools import cache
 
 import pytest
 
 import headless
+from gravimetry.plugin.provider import ALGORITHMS
 from support.jobs import ordinary_jobs
+from support.layers import run
 
 
 @pytest.fixture(scope="session")
@@ -64,3 +67,18 @@ def qgis_process(environment, tmp_path):
 @pytest.fixture(scope="session")
 def jobs(survey, tmp_path_factory):
     return ordinary_jobs(survey, tmp_path_factory.mktemp("jobs"))
+
+
+@pytest.fixture(params=[algorithm.ID for algorithm in ALGORITHMS])
+def algorithm(request, qgis_app):
+    return qgis_app.processingRegistry().algorithmById(f"gravimetry:{request.param}")
+
+
+@pytest.fixture
+def job(algorithm, jobs):
+    return jobs[algorithm.name()]
+
+
+@pytest.fixture(scope="session")
+def plain(jobs):
+    return cache(lambda name: run(name, **jobs[name]))

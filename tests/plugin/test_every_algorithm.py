@@ -1,11 +1,5 @@
 """What holds for every algorithm, tried on an ordinary job of each."""
 
-import re
-import subprocess
-from functools import cache
-from pathlib import Path
-
-import numpy as np
 import pytest
 from qgis.core import (
     QgsFeatureRequest,
@@ -20,69 +14,15 @@ from qgis.core import (
 from qgis.core import QgsProcessingModelChildParameterSource as Source
 from qgis.PyQt.QtCore import QLocale
 
-from gravimetry.plugin.provider import ALGORITHMS
 from gravimetry.ui.compat import to_text
-from support.layers import Log, column, layer_of, opened, read_grid, refusal, report_text, run
-
-
-@pytest.fixture(params=[algorithm.ID for algorithm in ALGORITHMS])
-def algorithm(request, qgis_app):
-    return qgis_app.processingRegistry().algorithmById(f"gravimetry:{request.param}")
-
-
-@pytest.fixture
-def job(algorithm, jobs):
-    return jobs[algorithm.name()]
-
-
-@pytest.fixture(scope="module")
-def plain(jobs):
-    return cache(lambda name: run(name, **jobs[name]))
+from support.layers import Log, layer_of, refusal, run
+from support.results import assert_same, files
 
 
 def inputs(algorithm, job, *kinds):
     return [
         d.name() for d in algorithm.parameterDefinitions() if d.type() in kinds and d.name() in job
     ]
-
-
-def files(algorithm, folder):
-    outputs = algorithm.destinationParameterDefinitions()
-    return {d.name(): str(folder / f"{d.name()}.{d.defaultFileExtension()}") for d in outputs}
-
-
-def decimals_in(path):
-    """Of a figure, a report or a text file, apart from its record."""
-    if path.endswith(".pdf"):
-        text = subprocess.check_output(["pdftotext", path, "-"], text=True)
-    elif path.endswith(".html"):
-        text = report_text(path)
-    else:
-        text = re.sub(r'.*"algorithm".*', "", Path(path).read_text())
-    numbers = sorted(map(float, re.findall(r"\d+\.\d+(?:e-?\d+)?", text)))
-    assert numbers
-    return numbers
-
-
-def assert_same(algorithm, found, expected):
-    for name, value in expected.items():
-        definition = algorithm.parameterDefinition(name)
-        kind = definition.type() if definition and definition.isDestination() else "number"
-        if kind == "sink" and value:
-            assert opened(found[name]).featureCount() == opened(value).featureCount()
-            for field in set(opened(value).fields().names()) - {"fid"}:
-                numbers = column(value, field)
-                if (
-                    np.isfinite(numbers).any()
-                    and np.isfinite(other := column(found[name], field)).any()
-                ):
-                    np.testing.assert_allclose(other, numbers, atol=1e-6, err_msg=field)
-        elif kind == "rasterDestination":
-            np.testing.assert_allclose(read_grid(found[name])[0], read_grid(value)[0], atol=1e-5)
-        elif kind == "fileDestination":
-            assert decimals_in(found[name]) == pytest.approx(decimals_in(value), abs=1e-6)
-        elif name in found:
-            assert found[name] == pytest.approx(value, abs=1e-6), name
 
 
 def test_it_is_fed_by_other_steps_in_a_model(algorithm, job, plain, tmp_path):

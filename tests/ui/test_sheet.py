@@ -8,8 +8,10 @@ from qgis.core import QgsLayoutExporter, QgsLayoutItem, QgsLayoutItemLabel, QgsR
 from qgis.PyQt.QtCore import QRectF
 
 from gravimetry.ui.colour_scale import ColourScale, Stretch
+from gravimetry.ui.run_group import RunGroup
 from gravimetry.ui.sheet.content import PAPERS, SheetContent, SheetLayers
-from gravimetry.ui.sheet.layout import add_sheet, build_sheet
+from gravimetry.ui.sheet.in_project import add_sheet
+from gravimetry.ui.sheet.layout import build_sheet
 from gravimetry.ui.styles import style_grid
 from support.layers import reproject
 from survey_files import write_grid
@@ -124,7 +126,6 @@ def test_scale_and_north_are_true(project, ramp, crs, corner, paper):
 
 
 def test_a_second_sheet_does_not_replace_the_first(project, ramp):
-    grid = ramp()
-    add_sheet(project, SheetLayers(grid), CONTENT)
-    add_sheet(project, SheetLayers(grid), CONTENT)
+    for _ in range(2):
+        add_sheet(project, RunGroup("Run"), SheetLayers(ramp()), CONTENT)
     assert [layout.name() for layout in project.layoutManager().layouts()] == ["Title", "Title (2)"]

@@ -35,10 +35,17 @@ class FitStory:
 def harmonic_report(fit: HarmonicFit, story: FitStory, warnings: Sequence[str]) -> bytes:
     report = Report(f"Harmonic fit: {story.layer}")
     is_fitted = DENSITY in fit.unknowns
-    report.result(f"{fit.density} g/cm³" if is_fitted else f"{fit.density.value:g} g/cm³, fixed")
+    believed = fit.density.allowing_for(fit.patch_error)
+    report.result(f"{believed} g/cm³" if is_fitted else f"{fit.density.value:g} g/cm³, fixed")
     report.paragraph(
         f"Gravity at {len(story.names):,} stations is fitted as the visible rock's attraction plus "
         f"a harmonic polynomial of degree {fit.degree}. Errors are one standard deviation."
+        + (
+            " The density's is from leaving out one part of the survey after another, which gives "
+            "more than the formal error."
+            if believed != fit.density
+            else ""
+        )
     )
     report.warnings(warnings)
     report.table(("Result", "Value", "Unit"), _summary(fit, story, is_fitted))

@@ -18,7 +18,7 @@ def plane_report(
     warnings: Sequence[str],
 ) -> bytes:
     report = Report(f"Rock density on a reference plane: {layer}")
-    report.result(f"{found.density} g/cm³")
+    report.result(f"{found.density} g/cm³, if no body lies under the relief")
     report.paragraph(
         "A harmonic polynomial carries the Bouguer anomaly to a level plane above the ground. At "
         "this density the anomaly there has no correlation with the visible rock's attraction."

@@ -10,7 +10,7 @@ import numpy as np
 from ...core.arrays import FloatArray
 from ...core.density.groups import GroupDensity
 from ...core.density.limits import Estimate
-from ...core.density.relief_methods import ReliefDensity, ReliefSurvey
+from ...core.density.relief_methods import ReliefDensity, ReliefSurvey, Trend
 from ...core.round_numbers import round_step
 from .. import figures
 from ..figures import BLACK, BLUE, GREY, GROUND, ORANGE, RED, SKY
@@ -18,6 +18,11 @@ from ..report import Number, Report, fixed
 
 _MOST_DRAWN_GROUPS = 12
 _MOST_CURVE_POINTS = 150
+_CONDITIONS = {
+    Trend.HARMLESS: "",
+    Trend.TAKEN_OFF: ", with the regional trend taken off",
+    Trend.UNKNOWN: ", if no regional trend runs with the relief",
+}
 
 
 def relief_report(
@@ -25,7 +30,8 @@ def relief_report(
 ) -> bytes:
     report = Report(f"Rock density from the relief: {layer}")
     if whole := groups[0].density:
-        report.result(f"{whole.parasnis} g/cm³")
+        report.result(headline(whole))
+        report.paragraph(_basis(whole))
     report.paragraph(
         "The right density leaves a Bouguer anomaly that does not follow the ground. Nettleton "
         "correlates the anomaly with height, Jung with the plate, and Parasnis with plate and "
@@ -33,12 +39,21 @@ def relief_report(
         + (" A linear regional trend was taken off." if trend_removed else "")
     )
     report.warnings(warnings)
-    headings = ("", "Stations", "Relief (m)", "Nettleton", "Jung", "Parasnis", "Patch error")
+    headings = (
+        "",
+        "Stations",
+        "Relief (m)",
+        "Best estimate",
+        "Nettleton",
+        "Jung",
+        "Parasnis",
+        "Patch error",
+    )
     report.table(headings, [_row(group) for group in groups])
     report.paragraph(
         "The methods' errors take the stations as independent. The patch error is that of "
-        "Parasnis's density when one part of the survey after another is left out; if it is the "
-        "larger, believe it."
+        "Parasnis's density when one part of the survey after another is left out. The best "
+        "estimate has the larger of the two."
     )
     by_size = sorted(groups, key=lambda group: -len(group.survey.height))
     drawn = {id(group) for group in by_size[:_MOST_DRAWN_GROUPS]}
@@ -60,11 +75,26 @@ def relief_report(
     return report.encode()
 
 
+def headline(found: ReliefDensity) -> str:
+    return f"{found.best} g/cm³{_CONDITIONS[found.trend]}"
+
+
+def _basis(found: ReliefDensity) -> str:
+    if found.trend is Trend.TAKEN_OFF:
+        return (
+            "This is Parasnis's method with a linear regional trend fitted too. Its error is the "
+            "larger of the formal error and the patch error. The three methods and their figures "
+            "below leave the trend in, and are biased by it."
+        )
+    is_patch_error = found.best.error > found.parasnis.error
+    return f"This is Parasnis's density, with its {'patch' if is_patch_error else 'formal'} error."
+
+
 def _row(group: GroupDensity) -> list[str]:
     start, found = [group.name, fixed(len(group.survey.height), 0)], group.density
     if found is None:
-        return start + [""] * 5
-    estimates = (Number(e or "") for e in (found.nettleton, found.jung, found.parasnis))
+        return start + [""] * 6
+    estimates = (Number(e or "") for e in (found.best, found.nettleton, found.jung, found.parasnis))
     return [*start, fixed(found.relief, 0), *estimates, fixed(found.patch_error, 3)]
 
 

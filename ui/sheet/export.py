@@ -6,7 +6,8 @@ from pathlib import Path
 
 from qgis.core import Qgis, QgsLayout, QgsLayoutExporter
 
-FORMATS = (".pdf", ".png", ".svg")
+_ENDINGS = {".pdf": b"%%EOF", ".png": b"IEND", ".svg": b"</svg>"}
+FORMATS = tuple(_ENDINGS)
 _DOTS_PER_INCH, _MOST_DOTS = 300, 7500  # along the longer side
 
 
@@ -28,5 +29,6 @@ def export_layout(layout: QgsLayout, path: str) -> None:
         settings.exportMetadata = False  # it would hold the user's login name
         export = exporter.exportToPdf if is_pdf else exporter.exportToSvg
         done = export(path, settings) == QgsLayoutExporter.ExportResult.Success
-    if not done:
-        raise OSError("QGIS could not export the layout")
+    # On a full disk, QGIS reports success for a file that is cut short.
+    if not done or _ENDINGS[suffix] not in Path(path).read_bytes()[-64:]:
+        raise OSError("QGIS could not export the whole layout; the disk may be full")

@@ -10,6 +10,7 @@ import numpy as np
 from osgeo import gdal
 from qgis.core import (
     Qgis,
+    QgsBilinearRasterResampler,
     QgsCoordinateReferenceSystem,
     QgsFeature,
     QgsField,
@@ -27,8 +28,9 @@ from qgis.core import (
 )
 
 from ...core.arrays import FloatArray
+from ...core.errors import InputError
+from ..raster_source import RasterSource
 from ..styles import style_extremes
-from .map_frame import metres_per_map_unit
 
 _SHADED_OPACITY, _FILLED_OPACITY = 0.72, 0.4
 _LEVEL_GROUND = 180  # the grey of a hillshade lit from 45°
@@ -88,26 +90,34 @@ def _embedded_points(
     return layer
 
 
-def relief_layer(source: str, grid: QgsRasterLayer, anomaly: FloatArray | None) -> QgsRasterLayer:
+class Relief(NamedTuple):
+    source: RasterSource
+    z_factor: float  # from its values to its map units
+
+    @classmethod
+    def of_anomaly(cls, grid: QgsRasterLayer, values: FloatArray) -> Relief:
+        steps = np.concatenate([np.diff(values, axis=axis).ravel() for axis in (0, 1)])
+        per_cell = max(float(np.nanmean(np.abs(steps))), 1e-12)
+        return cls(RasterSource.of(grid), 0.4 * grid.rasterUnitsPerPixelX() / per_cell)
+
+
+def relief_layer(relief: Relief, grid: QgsRasterLayer) -> QgsRasterLayer:
     """Under the grid, which lets it through. Level ground is white, so colours stay true."""
-    layer = QgsRasterLayer(source, "Shaded relief")
-    shading = QgsHillshadeRenderer(layer.dataProvider(), 1, 315, 45)
-    if anomaly is None:
-        shading.setZFactor(1 / metres_per_map_unit(layer.crs()))
-    else:
-        layer.setCrs(grid.crs())
-        per_cell = np.nanmean(
-            np.abs(np.concatenate([np.diff(anomaly, axis=axis).ravel() for axis in (0, 1)]))
-        )
-        shading.setZFactor(0.4 * layer.rasterUnitsPerPixelX() / max(float(per_cell), 1e-12))
+    layer = relief.source.open("Shaded relief")
+    if not layer.isValid():
+        raise InputError("The DEM cannot be opened again for the shading. Export it as a GeoTIFF.")
+    shading = QgsHillshadeRenderer(layer.dataProvider(), relief.source.band, 315, 45)
+    shading.setZFactor(relief.z_factor)
     layer.setRenderer(shading)
     layer.brightnessFilter().setBrightness(255 - _LEVEL_GROUND)
     # The heights are smoothed before they are shaded, or each cell's edge would cast a shadow.
-    layer.setResamplingStage(Qgis.RasterResamplingStage.Provider)
-    layer.dataProvider().setZoomedInResamplingMethod(QgsRasterDataProvider.ResamplingMethod.Cubic)
-    layer.dataProvider().setZoomedOutResamplingMethod(
-        QgsRasterDataProvider.ResamplingMethod.Bilinear
-    )
+    if relief.source.provider == "gdal":
+        provider, methods = layer.dataProvider(), QgsRasterDataProvider.ResamplingMethod
+        layer.setResamplingStage(Qgis.RasterResamplingStage.Provider)
+        provider.setZoomedInResamplingMethod(methods.Cubic)
+        provider.setZoomedOutResamplingMethod(methods.Bilinear)
+    else:  # no other provider can, so there the picture is smoothed
+        layer.resampleFilter().setZoomedInResampler(QgsBilinearRasterResampler())
     grid.renderer().setOpacity(_SHADED_OPACITY)
     return layer
 

@@ -31,19 +31,6 @@ def build_sheet(project: QgsProject, layers: SheetLayers, content: SheetContent)
     return layout
 
 
-def add_sheet(project: QgsProject, layers: SheetLayers, content: SheetContent) -> None:
-    """Add the sheet to the project's layouts, under a name that none of them has."""
-    manager = project.layoutManager()
-    name = stem = " ".join(content.title.split()) or content.quantity
-    copies = 1
-    while manager.layoutByName(name) is not None:
-        copies += 1
-        name = f"{stem} ({copies})"
-    layout = build_sheet(project, layers, content)
-    layout.setName(name)
-    manager.addLayout(layout)
-
-
 def _lay_out(page: Page, layers: SheetLayers, content: SheetContent) -> None:
     long, short = (side / page.zoom for side in PAPERS[content.paper])
     ways = {"landscape": (long, short), "portrait": (short, long)}

@@ -106,7 +106,9 @@ def show_layers(
                 "y(@map_extent_center))) < "
                 f"if(@grid_axis = 'x', @map_extent_width, @map_extent_height) / 2 - {room}"
             )
-            number = f"replace(to_string(round(@grid_number, 3)), '-', '{MINUS}') || ' {unit}'"
+            # As a decimal number, 6000000 would be written 6e+06.
+            value = "if(@grid_number % 1 = 0, to_int(@grid_number), round(@grid_number, 3))"
+            number = f"replace(to_string({value}), '-', '{MINUS}') || ' {unit}'"
             grid.setAnnotationExpression(f"if({fits}, {number}, '')")
     item.updateBoundingRect()
     page.layout.setReferenceMap(item)

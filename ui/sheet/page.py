@@ -52,6 +52,9 @@ class Page:
     zoom: float = 1.0
     is_derived: bool = False
 
+    def items(self) -> list[QgsLayoutItem]:
+        return [item for item in self.layout.items() if isinstance(item, QgsLayoutItem)]
+
     def place(self, item: QgsLayoutItem, name: str, box: Box) -> None:
         self.add(item, name)
         self.move(item, box)

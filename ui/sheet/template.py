@@ -6,7 +6,6 @@ import re
 from html import escape
 
 from qgis.core import (
-    QgsLayoutItem,
     QgsLayoutItemLabel,
     QgsLayoutItemMap,
     QgsLayoutItemScaleBar,
@@ -33,32 +32,44 @@ def fill_template(page: Page, layers: SheetLayers, content: SheetContent) -> Non
         raise InputError(
             'The template is no QGIS layout. Save one with "Layout → Save as Template".'
         )
-    items = [item for item in layout.items() if isinstance(item, QgsLayoutItem)]
     maps = [
-        item for item in items if isinstance(item, QgsLayoutItemMap) and not item.rect().isEmpty()
+        item
+        for item in page.items()
+        if isinstance(item, QgsLayoutItemMap) and not item.rect().isEmpty()
     ]
     if not maps:
         raise InputError("The template has no map. Add a map item to it.")
     main = max(
         maps, key=lambda item: (item.id() == "Map", item.rect().width() * item.rect().height())
     )
+    fit_map(page, main, layers, content)
+    fill_content(page, layers, content)
+
+
+def fit_map(page: Page, main: QgsLayoutItemMap, layers: SheetLayers, content: SheetContent) -> None:
     scale = map_frame.show_layers(page, main, layers, content.scale)
+    for item in page.items():
+        if isinstance(item, QgsLayoutItemLabel) and item.id() == "Scale":
+            _set_text(item, f"1 : {scale:,.0f}")
+        elif isinstance(item, QgsLayoutItemScaleBar) and item.linkedMap() in (None, main):
+            map_frame.fit_scale_bar(page, item, main, max(page.box_of(item).width, 25), scale)
+
+
+def fill_content(
+    page: Page, layers: SheetLayers, content: SheetContent, keeps_title: bool = False
+) -> None:
     texts = {
-        "Title": content.title,
         "Colour bar heading": content.quantity,
-        "Scale": f"1 : {scale:,.0f}",
         "Facts": "\n".join(f"{heading}: {text}" for heading, text in content.facts),
     }
-    for item in items:
+    if not keeps_title:
+        texts["Title"] = content.title
+    for item in page.items():
         box = page.box_of(item)
         if item.customProperty(DERIVED):
-            layout.removeLayoutItem(item)
+            page.layout.removeLayoutItem(item)
         elif isinstance(item, QgsLayoutItemLabel) and item.id() in texts:
-            is_html = item.mode() == QgsLayoutItemLabel.Mode.ModeHtml
-            text = escape(texts[item.id()]).replace("\n", "<br>") if is_html else texts[item.id()]
-            item.setText(as_typed(text))
-        elif isinstance(item, QgsLayoutItemScaleBar) and item.linkedMap() in (None, main):
-            map_frame.fit_scale_bar(page, item, main, max(box.width, 25), scale)
+            _set_text(item, texts[item.id()])
         elif item.id() == "Facts":
             legend.fill_facts(
                 page, box, legend.fitting_facts(content.facts, box.width, box.height + 0.01)
@@ -69,3 +80,8 @@ def fill_template(page: Page, layers: SheetLayers, content: SheetContent) -> Non
             )
         elif item.id() == "Key":
             legend.add_key(page, box, layers)
+
+
+def _set_text(label: QgsLayoutItemLabel, text: str) -> None:
+    is_html = label.mode() == QgsLayoutItemLabel.Mode.ModeHtml
+    label.setText(as_typed(escape(text).replace("\n", "<br>") if is_html else text))

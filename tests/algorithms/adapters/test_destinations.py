@@ -81,10 +81,10 @@ def test_an_unforeseen_failure_leaves_no_table_either(stations, tmp_path, monkey
     output = tmp_path / "out.gpkg"
 
     def run_out_of_memory(*arguments):
-        assert output.exists()
+        assert list(tmp_path.glob("*/*/out.gpkg"))
         raise MemoryError
 
     monkeypatch.setattr("gravimetry.algorithms.base.record", run_out_of_memory)
     with pytest.raises(QgsProcessingException, match="MemoryError"):
         run("bougueranomaly", INPUT=str(stations), OUTPUT=str(output))
-    assert not output.exists()
+    assert list(tmp_path.iterdir()) == [stations]

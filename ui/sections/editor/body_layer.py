@@ -13,7 +13,7 @@ from ....core.density.limits import density_scale
 from ....core.errors import InputError
 from ....core.sections.bodies import Body
 from ....core.text_numbers import to_numbers
-from ...compat import double_field, text_field, to_text
+from ...compat import double_field, in_order_added, text_field, to_text
 from .. import body_fields as names
 from .. import shapes
 
@@ -30,8 +30,7 @@ class BodyLayer:
         self._scales: dict[str, float] = {}
 
     def read(self) -> list[Body]:
-        """In the order in which they were added; new rows have ids that count down from −1."""
-        rows = sorted(self.layer.getFeatures(), key=lambda row: (row.id() < 0, abs(row.id())))
+        rows = in_order_added(self.layer.getFeatures())
         columns = {name: column(self.layer, rows, name) for name in (*names.NUMBERS, names.FITTED)}
         for name in (*names.DENSITIES, names.FITTED):
             self._scales[name] = density_scale(columns[name], f'The field "{name}"')

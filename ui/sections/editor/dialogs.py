@@ -23,7 +23,9 @@ from qgis.PyQt.QtWidgets import QDialog, QDialogButtonBox, QFormLayout, QLabel, 
 from ....core.constants import STANDARD_DENSITY
 from ....core.errors import InputError
 from ...figures import BLACK, RED
+from ...layer_choice import likely_dem, reduction_density
 from .layers import SectionLayers, editable
+from .partners import ROLES, partners_of
 
 # Both moved in QGIS 3.34.
 Filter = getattr(Qgis, "LayerFilter", None) or QgsMapLayerProxyModel.Filter
@@ -56,12 +58,16 @@ class _SectionDialog(QDialog):
     def add_layer(
         self, label: str, kinds: object, optional: bool = False, hint: str = ""
     ) -> QgsMapLayerComboBox:
-        """The first layer whose name or fields hold the hint is chosen."""
+        """The topmost layer whose name or fields hold the hint is chosen."""
         box = QgsMapLayerComboBox()
         box.setFilters(_Filters(kinds))
         box.setAllowEmptyLayer(optional)
         layers = [layer for layer in map(box.layer, range(box.count())) if layer is not None]
-        for layer in layers[::-1] if hint else ():
+        order = QgsProject.instance().layerTreeRoot().findLayerIds()
+        layers.sort(
+            key=lambda layer: order.index(layer.id()) if layer.id() in order else len(order)
+        )
+        for layer in layers if hint else ():
             fields = layer.fields().names() if isinstance(layer, QgsVectorLayer) else []
             if hint in fields or hint in layer.name().lower():
                 box.setLayer(layer)
@@ -102,18 +108,29 @@ class OpenDialog(_SectionDialog):
     def __init__(self, parent: QWidget) -> None:
         super().__init__(parent, "Open a section")
         self.bodies = self.add_layer("Bodies", Filter.PolygonLayer, hint="density")
-        self.profile = self.add_layer("Profile", Filter.VectorLayer, hint="anomaly")
-        self.ground = self.add_layer("Ground line (optional)", Filter.LineLayer, True, "ground")
+        self.profile = self.add_layer("Profile", Filter.VectorLayer, True)
+        self.ground = self.add_layer("Ground line (optional)", Filter.LineLayer, True)
         self.line = self.add_layer("Line on the map (optional)", Filter.LineLayer, True)
         self.add_buttons()
+        self.bodies.layerChanged.connect(self._follow_bodies)
+        self._follow_bodies()
 
     def build(self) -> SectionLayers:
         bodies, *others = (
             box.currentLayer() for box in (self.bodies, self.profile, self.ground, self.line)
         )
-        if bodies is None or others[0] is None:
+        if bodies is None:
             raise InputError("Add the bodies and the profile to the project first, or draw a line.")
+        if others[0] is None:
+            raise InputError(f'Choose the profile that belongs to "{bodies.name()}".')
         return SectionLayers(editable(bodies), *others)
+
+    def _follow_bodies(self, *_: object) -> None:
+        bodies = self.bodies.currentLayer()
+        partners = {} if bodies is None else partners_of(bodies, QgsProject.instance())
+        for role in ROLES:
+            getattr(self, role).setLayer(partners.get(role))
+        self.problem.clear()
 
 
 class NewDialog(_SectionDialog):
@@ -136,11 +153,14 @@ class NewDialog(_SectionDialog):
         self.height_field = self.add_field("Height (m)", self.data, "height")
         self.corridor = self._add_number("Corridor (m to each side)", 1e6, 0, 0)
         self.corridor.setSpecialValueText("A twentieth of the line")
-        self.dem = self.add_layer("DEM (optional)", Filter.RasterLayer, True, "dem")
+        self.dem = self.add_layer("DEM (optional)", Filter.RasterLayer, True)
+        self.dem.setLayer(likely_dem(QgsProject.instance(), only_if_sure=True))
         self.geology = self.add_layer("Geology (optional)", Filter.PolygonLayer, True, "geol")
         self.unit = self.add_field("Name of the unit", self.geology, "unit")
         self.density = self._add_number("Density of the reduction (g/cm³)", 10, 3, STANDARD_DENSITY)
         self.add_buttons()
+        self.data.layerChanged.connect(self._follow_data)
+        self._follow_data()
 
     def build(self) -> SectionLayers:
         data = self.data.currentLayer()
@@ -161,9 +181,12 @@ class NewDialog(_SectionDialog):
         results, _ = algorithm.run(parameters, context, log, {}, False)
         self.warnings = log.warnings
         layers = [context.takeResultLayer(results[name]) for name in ("BODIES", "OUTPUT", "GROUND")]
-        for layer, name in zip(layers, ("Bodies", "Profile", "Ground")):
-            layer.setName(name)
-        return SectionLayers._make([*layers, self._line])
+        return SectionLayers._make([*layers, self._line]).named_in(QgsProject.instance())
+
+    def _follow_data(self, *_: object) -> None:
+        density = reduction_density(self.data.currentLayer()) or STANDARD_DENSITY
+        self.density.setValue(density)
+        self.density.setClearValue(density)
 
     def _add_number(self, label: str, most: float, decimals: int, value: float) -> QgsDoubleSpinBox:
         box = QgsDoubleSpinBox()

@@ -25,6 +25,7 @@ from qgis.PyQt.QtWidgets import (
 from ....core.errors import Cancelled, InputError
 from ....core.progress import Progress
 from ....core.sections.regional import Regional
+from ...marks import mark, marks_of
 from . import edits, saving
 from .body_table import BodyTable
 from .dialogs import NewDialog, OpenDialog
@@ -55,7 +56,9 @@ class SectionDock(QDockWidget):
         project.layersWillBeRemoved.connect(self._layers_leave)
         project.projectSaved.connect(self._remind)
 
-    def open_section(self, layers: SectionLayers, regional: Regional = Regional.OFFSET) -> bool:
+    def open_section(self, layers: SectionLayers, regional: Regional | None = None) -> bool:
+        """With no `regional`, the one that these bodies last had."""
+        regional = regional or _regional(marks_of(layers.bodies).get("regional"))
         try:
             document = SectionDocument(layers, regional)
         except InputError as error:
@@ -64,7 +67,7 @@ class SectionDock(QDockWidget):
         self.close_section()
         layers.add_to(self._project)
         layers.remember_in(self._project)
-        remember(self._project, "regional", regional.value)
+        self._remember_regional(layers, regional)
         self._watched = {layer.id() for layer in layers.present.values()}
         self.view, self.table = SectionView(document), BodyTable(document)
         self.marker = CursorMarker(self._canvas, layers)
@@ -85,8 +88,8 @@ class SectionDock(QDockWidget):
 
     def reopen(self) -> bool:
         """The section that the project remembers."""
-        layers, kinds = remembered_layers(self._project), {kind.value: kind for kind in Regional}
-        regional = kinds.get(recall(self._project, "regional"), Regional.OFFSET)
+        layers = remembered_layers(self._project)
+        regional = _regional(recall(self._project, "regional"))
         return layers is not None and self.open_section(layers, regional)
 
     def close_section(self) -> None:
@@ -207,8 +210,13 @@ class SectionDock(QDockWidget):
         dialog.deleteLater()
 
     def _change_regional(self, view: SectionView) -> None:
-        remember(self._project, "regional", self.toolbar.regional.currentData())
-        view.document.set_regional(Regional(self.toolbar.regional.currentData()))
+        regional = Regional(self.toolbar.regional.currentData())
+        self._remember_regional(view.document.layers, regional)
+        view.document.set_regional(regional)
+
+    def _remember_regional(self, layers: SectionLayers, regional: Regional) -> None:
+        remember(self._project, "regional", regional.value)
+        mark(layers.bodies, regional=regional.value)
 
     def _fit(self, fit: Callable[..., None], view: SectionView) -> None:
         dialog = QProgressDialog("Fitting…", "Cancel", 0, 101, self)
@@ -235,3 +243,7 @@ class SectionDock(QDockWidget):
     def _remind(self) -> None:
         if self.view is not None and self.view.document.is_unsaved:
             self._say("The project is saved, but the section is not. Press Save here too.")
+
+
+def _regional(stored: object) -> Regional:
+    return next((kind for kind in Regional if kind.value == stored), Regional.OFFSET)

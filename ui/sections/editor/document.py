@@ -31,13 +31,8 @@ class SectionDocument(QObject):
     def __init__(self, layers: SectionLayers, regional: Regional) -> None:
         super().__init__()
         self.layers, self._store, self._is_writing = layers, BodyLayer(layers.bodies), False
-        self.profile, self.description = _read_profile(layers.profile)
-        lines = (
-            [] if layers.ground is None else [row.geometry() for row in layers.ground.getFeatures()]
-        )
-        self.ground = shapes.ground_line(lines)
-        self._regional = RegionalFilter(self.profile, regional)
         self.regional = regional
+        self._read_observations()
         self.selected: int | None = None
         self._load()
         layer = layers.bodies
@@ -47,6 +42,8 @@ class SectionDocument(QObject):
             layer.afterRollBack,
         ):
             signal.connect(self.reload)
+        for other in layers.present.values():
+            other.dataSourceChanged.connect(self._follow_new_files)
 
     @property
     def is_unsaved(self) -> bool:
@@ -106,6 +103,22 @@ class SectionDocument(QObject):
         except InputError as error:
             return str(error)
         return " ".join(shapes.overlap_warnings(self.bodies))
+
+    def _follow_new_files(self) -> None:
+        """An algorithm may write over the layers. They come back one by one."""
+        if self._is_writing or not all(x.isValid() for x in self.layers.present.values()):
+            return
+        try:
+            self._read_observations()
+        except InputError as error:
+            self.remarked.emit(str(error))
+        self.reload()
+
+    def _read_observations(self) -> None:
+        self.profile, self.description = _read_profile(self.layers.profile)
+        lines = [] if self.layers.ground is None else self.layers.ground.getFeatures()
+        self.ground = shapes.ground_line([row.geometry() for row in lines])
+        self._regional = RegionalFilter(self.profile, self.regional)
 
     def _load(self) -> None:
         self.mesh = Mesh(self._store.read())

@@ -2,20 +2,29 @@
 
 from __future__ import annotations
 
+import re
+from itertools import count
 from pathlib import Path
 from typing import NamedTuple
 
 from qgis.core import (
     QgsDataProvider,
+    QgsFeature,
     QgsFeatureRequest,
+    QgsFields,
     QgsProject,
-    QgsProviderRegistry,
     QgsVectorDataProvider,
     QgsVectorFileWriter,
     QgsVectorLayer,
 )
 
 from ....core.errors import InputError
+from ....core.staging import StagedFile, cannot_write, replace_together
+from ...compat import in_order_added
+from ...marks import mark
+from ...open_layers import end_queries, expect_new_tables, let_drawing_end
+from ...places import Place, named_place, table_names
+from ...run_group import free_name
 
 SCOPE = "Gravimetry"  # of the project's entries, which docs/section-editor.md lists
 
@@ -37,13 +46,28 @@ class SectionLayers(NamedTuple):
     def remember_in(self, project: QgsProject) -> None:
         for role, layer in self._asdict().items():
             remember(project, role, "" if layer is None else layer.id())
+        ids = {role: None if x is None else x.id() for role, x in self._asdict().items()}
+        mark(self.bodies, **{role: ids[role] for role in self._fields[1:]})
+
+    def named_in(self, project: QgsProject) -> SectionLayers:
+        """With a number that tells them from the project's other sections."""
+        taken = {layer.name() for layer in project.mapLayers().values()}
+        names = [role.title() for role in self._fields]
+        endings = (f" {number}" if number > 1 else "" for number in count(1))
+        ending = next(end for end in endings if taken.isdisjoint(name + end for name in names))
+        for role, layer in self.present.items():
+            layer.setName(role.title() + ending)
+        return self
 
     def add_to(self, project: QgsProject) -> None:
         """Those that are not in it yet. Only the line is shown; the rest is not for the map."""
         new = [layer for layer in self.present.values() if project.mapLayer(layer.id()) is None]
         if new:
+            number = re.search(r" \d+$", self.bodies.name())
+            taken = {group.name() for group in project.layerTreeRoot().findGroups()}
+            name = free_name("Section" + (number[0] if number else ""), taken)
             project.addMapLayers(new, False)
-            group = project.layerTreeRoot().insertGroup(0, "Section")
+            group = project.layerTreeRoot().insertGroup(0, name)
             for layer in new:
                 group.addLayer(layer).setItemVisibilityChecked(layer is self.line)
 
@@ -74,13 +98,8 @@ def editable(layer: QgsVectorLayer) -> QgsVectorLayer:
 
 def move_to_geopackage(layers: dict[str, QgsVectorLayer], path: str, project: QgsProject) -> None:
     """The layers keep their ids. Tables that the file already has are never replaced."""
-    ogr = QgsProviderRegistry.instance().providerMetadata("ogr")
-    actions = QgsVectorFileWriter.ActionOnExistingFile
-    taken = (
-        {table.name().lower() for table in ogr.querySublayers(path)}
-        if Path(path).exists()
-        else set()
-    )
+    target = Path(path)
+    taken = {name.lower() for name in table_names(target)}
     suffix = next(
         suffix
         for suffix in ("", *(f"_{number}" for number in range(2, len(taken) + 3)))
@@ -88,22 +107,18 @@ def move_to_geopackage(layers: dict[str, QgsVectorLayer], path: str, project: Qg
     )
     if Path(path).exists() and Path(path).stat().st_size and not taken:
         raise InputError(f'"{path}" is no GeoPackage with layers in it. Choose another name.')
-    for role, layer in layers.items():
-        options = QgsVectorFileWriter.SaveVectorOptions()
-        options.driverName, options.layerName = "GPKG", role + suffix
-        options.actionOnExistingFile = (
-            actions.CreateOrOverwriteLayer if taken else actions.CreateOrOverwriteFile
-        )
-        # The input's own ids may repeat, as after a split.
-        options.attributes = [
-            i for i, name in enumerate(layer.fields().names()) if name.lower() != "fid"
-        ]
-        failed, message, *_ = QgsVectorFileWriter.writeAsVectorFormatV3(
-            layer, path, project.transformContext(), options
-        )
-        if failed:
-            raise InputError(f'"{path}" cannot be written: {message}. Choose another file.')
-        taken.add(options.layerName)
+    staged = StagedFile(target, keeps_content=bool(taken))
+    try:
+        for role, layer in layers.items():
+            _write_table(layer, staged, role + suffix, project)
+        for other in project.mapLayers().values():
+            place = named_place(other)
+            if place and place.shares_file(Place(target)):
+                end_queries(other)
+        expect_new_tables(path)
+        replace_together([staged], wait=let_drawing_end)
+    finally:
+        staged.discard()
     for role, layer in layers.items():
         crs = layer.crs()
         layer.rollBack()
@@ -115,3 +130,36 @@ def move_to_geopackage(layers: dict[str, QgsVectorLayer], path: str, project: Qg
         )
         layer.setCrs(crs)
     project.setDirty(True)
+
+
+def _write_table(
+    layer: QgsVectorLayer, staged: StagedFile, table: str, project: QgsProject
+) -> None:
+    """In the editor's order, which gives the colours. QGIS would put unsaved rows first."""
+    # The input's own ids may repeat, as after a split.
+    kept = [index for index, name in enumerate(layer.fields().names()) if name.lower() != "fid"]
+    fields = QgsFields()
+    for index in kept:
+        fields.append(layer.fields().at(index))
+    options, actions = (
+        QgsVectorFileWriter.SaveVectorOptions(),
+        QgsVectorFileWriter.ActionOnExistingFile,
+    )
+    options.driverName, options.layerName = "GPKG", table
+    options.actionOnExistingFile = (
+        actions.CreateOrOverwriteLayer if staged.path.exists() else actions.CreateOrOverwriteFile
+    )
+    writer = QgsVectorFileWriter.create(
+        str(staged.path), fields, layer.wkbType(), layer.crs(), project.transformContext(), options
+    )
+    try:
+        for row in in_order_added(layer.getFeatures()):
+            copy = QgsFeature(fields)
+            copy.setAttributes([row[index] for index in kept])
+            copy.setGeometry(row.geometry())
+            if writer.hasError() or not writer.addFeature(copy):
+                break
+        if writer.hasError():
+            raise cannot_write(staged.target, writer.errorMessage())
+    finally:
+        del writer  # closes the file

@@ -1,0 +1,99 @@
+"""Every algorithm, over its own loaded outputs, under Windows's rule for open files."""
+
+import resource
+from contextlib import contextmanager
+from itertools import count
+from pathlib import Path
+
+import pytest
+from qgis.core import QgsProcessingException
+
+from support.desktop import pictures, run_as_task, unlike
+from support.layers import Log, refusal, run
+from support.results import files
+from support.windows import at_write, contents, disk_error, windows_rule
+
+QUICKER = {"CELL_SIZE": 500, "RADIUS": 1500}
+
+
+@pytest.fixture
+def again(algorithm, job, project, tmp_path, monkeypatch):
+    """The parameters of a run whose outputs exist, and are in the project."""
+    monkeypatch.setattr("gravimetry.core.staging.PATIENCE", 0.2)
+    quicker = QUICKER if algorithm.name() in ("bouguermap", "grid", "terraincorrection") else {}
+    parameters = job | files(algorithm, tmp_path)
+    parameters |= {key: quicker[key] for key in quicker if algorithm.parameterDefinition(key)}
+    with windows_rule():
+        run_as_task(algorithm.name(), **parameters)
+        yield parameters
+
+
+def inputs_of(job):
+    return {path: Path(path).read_bytes() for path in job.values() if Path(str(path)).is_file()}
+
+
+@contextmanager
+def disk_space(size):
+    """No file can grow past this, whichever library writes it."""
+    limits = resource.getrlimit(resource.RLIMIT_FSIZE)
+    resource.setrlimit(resource.RLIMIT_FSIZE, (size, limits[1]))
+    try:
+        yield
+    finally:
+        resource.setrlimit(resource.RLIMIT_FSIZE, limits)
+
+
+def test_a_failure_or_cancel_at_each_write_changes_nothing(
+    algorithm, job, again, project, tmp_path
+):
+    name, inputs = algorithm.name(), inputs_of(job)
+    shown, before = pictures(project), contents(tmp_path)
+    for failed in count():
+        with at_write(failed, tmp_path, disk_error) as writes:
+            try:
+                run(name, **again)
+            except QgsProcessingException as error:
+                assert "cannot be written" in str(error) and "Traceback" not in str(error)
+                assert contents(tmp_path) == before, writes
+                continue
+        before = contents(tmp_path)
+        if len(writes) <= failed:
+            break
+        assert writes[failed] == "trial"  # for a holder; it is made again once QGIS has let go
+
+    for cancelled in count():
+        log = Log()
+        with at_write(cancelled, tmp_path, log.cancel) as writes:
+            try:
+                run(name, log, **again)
+            except QgsProcessingException as error:
+                assert "Cancelled" in str(error) and contents(tmp_path) == before, writes
+                continue
+        break
+    # Once the files have begun to move, Cancel comes too late, and all of them are replaced.
+    after = contents(tmp_path)
+    assert cancelled == writes.index("os.rename")
+    assert after.keys() == before.keys() and all(after[file] != before[file] for file in before)
+    assert inputs_of(job) == inputs
+    now = pictures(project)
+    assert all(unlike(now[key], shown[key]) == 0 for key in now.keys() & shown.keys())
+    print(f"{name}: {failed} failures, {cancelled} cancellations")
+
+
+def test_a_full_disk_changes_nothing(algorithm, again, tmp_path):
+    before = contents(tmp_path)
+    sizes = [path.stat().st_size for path in tmp_path.iterdir() if path.stem in again]
+    for size in sorted({int(share * size) for size in sizes for share in (0.5, 0.9)}):
+        with disk_space(size):
+            message = refusal(algorithm.name(), **again)
+        assert "cannot be written" in message and contents(tmp_path) == before, size
+
+
+def test_a_file_that_another_program_holds_is_refused_before_the_work(algorithm, again, tmp_path):
+    before = contents(tmp_path)
+    for path in (path for path in tmp_path.iterdir() if path.stem in again):
+        log = Log()
+        with path.open("rb"):
+            message = refusal(algorithm.name(), log, **again)
+        assert f'"{path}" cannot be written' in message and "Close any program" in message
+        assert not log.steps and not log.infos and contents(tmp_path) == before

@@ -1,0 +1,85 @@
+"""Every algorithm, run again after its thread has ended, and seen again in a reopened project."""
+
+from qgis.core import QgsCoordinateReferenceSystem, QgsCoordinateTransform, QgsTask, QgsVectorLayer
+from qgis.PyQt.QtCore import QEventLoop
+
+from support.desktop import end_worker_threads, pictures, run_as_task, unlike
+from support.layers import points, refusal, run
+from support.results import assert_same, files
+
+# A saved layout rounds its lengths, which moves a few pixels in a million.
+ROUNDING = 2e-5
+
+
+def test_a_second_run_and_a_reopened_project_are_like_the_first(
+    algorithm, job, plain, project, tmp_path
+):
+    # So that the worker thread is the first to make each CRS, as in a new desktop.
+    QgsCoordinateReferenceSystem.invalidateCache()
+    QgsCoordinateTransform.invalidateCache()
+    paths = files(algorithm, tmp_path)
+    run_as_task(algorithm.name(), **job, **paths)
+    first = pictures(project)
+    systems = {key: layer.crs().toWkt() for key, layer in project.mapLayers().items()}
+    end_worker_threads()
+    assert {key: layer.crs().toWkt() for key, layer in project.mapLayers().items()} == systems
+
+    assert_same(algorithm, run_as_task(algorithm.name(), **job, **paths), plain(algorithm.name()))
+    end_worker_threads()
+    second = pictures(project)
+    assert len(second) == len(first), "A layer or a layout was added, or lost."
+    assert all(unlike(second[key], first[key]) == 0 for key in second.keys() & first.keys())
+    assert sorted(x.crs().toWkt() for x in project.mapLayers().values()) == sorted(systems.values())
+    groups = project.layerTreeRoot().children()
+    assert len(groups) == bool(systems) and all(hasattr(group, "findLayers") for group in groups)
+
+    assert project.write(str(tmp_path / "day.qgz"))
+    project.clear()
+    assert project.read(str(tmp_path / "day.qgz"))
+    reopened = pictures(project)
+    assert reopened.keys() == second.keys()
+    for key, picture in reopened.items():
+        assert unlike(picture, second[key]) < ROUNDING, key
+        # The letters of highs and lows show only at a scale at which they fit.
+        assert picture.min() < 255 or key.startswith(("Highs", "EXTREMES")), f"{key} is blank"
+
+
+def test_a_models_layers_arrive_in_one_group(qgis_app, survey, project, tmp_path):
+    name = "densitytomap"
+    model = qgis_app.processingRegistry().algorithmById(f"gravimetry:{name}")
+    given = {key: survey[key] for key in ("INPUT", "DEM", "RADIUS")}
+    for _ in range(2):
+        run_as_task(name, **given, **files(model, tmp_path))
+        end_worker_threads()
+    (group,) = project.layerTreeRoot().children()
+    assert group.name().startswith("Map 2.4") and len(project.layoutManager().layouts()) == 1
+    assert len(group.findLayers()) == len(project.mapLayers()) > 3
+
+
+def test_a_crs_that_died_with_another_tools_thread_is_made_again(qgis_app, jobs, plain):
+    QgsCoordinateReferenceSystem.invalidateCache()
+    made, loop = [], QEventLoop()
+    task = QgsTask.fromFunction(
+        "another tool",
+        lambda _: made.append(QgsCoordinateReferenceSystem("EPSG:32632")),
+        on_finished=lambda *_: loop.quit(),
+    )
+    qgis_app.taskManager().addTask(task)
+    loop.exec()
+    stations = QgsVectorLayer(jobs["grid"]["INPUT"])
+    stations.setCrs(QgsCoordinateReferenceSystem())
+    stations.setCrs(made[0])
+    assert stations.crs().toWkt()
+    end_worker_threads()
+    assert stations.crs().isValid() and not stations.crs().toWkt(), "QGIS no longer has this fault."
+    found = run("bougueranomaly", INPUT=stations)
+    algorithm = qgis_app.processingRegistry().algorithmById("gravimetry:bougueranomaly")
+    assert_same(algorithm, found, plain("bougueranomaly"))
+    assert "UTM zone 32N" in found["OUTPUT"].crs().toWkt()
+
+
+def test_a_transform_that_cannot_work_stops_the_run(qgis_app):
+    site = points([0, 9, 20], [0, 30, 5], None, height=[1, 2, 3], gravity=[980_000] * 3)
+    site.setCrs(QgsCoordinateReferenceSystem.fromWkt('LOCAL_CS["Quarry",UNIT["metre",1]]'))
+    assert site.crs().isValid()
+    assert "cannot be transformed" in refusal("bougueranomaly", INPUT=site)

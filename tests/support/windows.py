@@ -1,0 +1,87 @@
+"""Windows's rule for open files on Linux, and faults at chosen writes, through an audit hook."""
+
+import errno
+import os
+import sys
+from contextlib import contextmanager, suppress
+from functools import cache
+from pathlib import Path
+
+_watchers = []
+
+
+def open_files():
+    paths = set()
+    for link in Path("/proc/self/fd").iterdir():
+        with suppress(OSError):
+            paths.add(str(link.readlink()))
+    return paths
+
+
+def _refuse_if_open(event, arguments):
+    if event == "os.rename":
+        paths = [os.path.realpath(path) for path in arguments[:2]]
+    elif event == "os.remove":
+        folder = f"/proc/self/fd/{arguments[1]}" if arguments[1] >= 0 else "."
+        paths = [os.path.realpath(Path(folder, os.fsdecode(arguments[0])))]
+    else:
+        return
+    # scipy deletes an open file of its own, but only where the system allows it.
+    paths = [path for path in paths if not Path(path).name.startswith("scipy-")]
+    if held := open_files().intersection(paths):
+        raise PermissionError(errno.EACCES, "It is being used by another process", held.pop())
+
+
+@cache
+def _listen():
+    """A hook cannot be removed, so there is one for all."""
+    sys.addaudithook(lambda event, arguments: [watch(event, arguments) for watch in _watchers])
+
+
+@contextmanager
+def _watching(watcher):
+    _listen()
+    _watchers.append(watcher)
+    try:
+        yield
+    finally:
+        _watchers.remove(watcher)
+
+
+def windows_rule():
+    """No file that this process has open can be renamed, replaced or deleted."""
+    return _watching(_refuse_if_open)
+
+
+@contextmanager
+def at_write(number, folder, act):
+    """Acts just before Python's change of that number in the folder. Gives the changes so far."""
+    writes = []
+
+    def watch(event, arguments):
+        is_write = event in ("os.mkdir", "os.rename", "sqlite3.connect") or (
+            event == "open" and arguments[2] & (os.O_WRONLY | os.O_RDWR)
+        )
+        path = str(arguments[0]) if is_write else ""
+        # A staging folder's two inner folders are made in the same step as it.
+        if path.startswith(f"{folder}/") and Path(path).name not in ("new", "earlier"):
+            is_trial = event == "os.rename" and arguments[0] == arguments[1]
+            writes.append("trial" if is_trial else event)
+            if len(writes) == number + 1:
+                act()
+
+    with _watching(watch):
+        yield writes
+
+
+def disk_error():
+    raise OSError(errno.EIO, "Input/output error")
+
+
+def contents(folder):
+    """Each file's bytes, and its inode, which tells it from an equal one put in its place."""
+    return {
+        str(path.relative_to(folder)): path.is_file() and (path.stat().st_ino, path.read_bytes())
+        for path in Path(folder).rglob("*")
+        if not path.name.endswith(".tif.aux.xml")  # statistics, which QGIS saves when it likes
+    }

@@ -1,0 +1,81 @@
+"""Layers that show a file which is about to be replaced. Windows replaces no open file."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from contextlib import ExitStack, contextmanager
+from pathlib import Path
+
+from qgis.core import QgsDataProvider, QgsMapLayer, QgsVectorLayer
+from qgis.PyQt.QtCore import QCoreApplication, QEvent, QEventLoop
+from qgis.PyQt.QtWidgets import QApplication
+
+from ..core.staging import short_sleep
+from .main_thread import is_main_thread
+from .places import table_names
+
+
+@contextmanager
+def released(layers: Sequence[QgsMapLayer]) -> Iterator[None]:
+    """The layers let go of their files, and then read them anew. Call it on their own thread."""
+    if layers:
+        _stop_drawing()
+    with ExitStack() as stack:
+        for layer in layers:
+            stack.enter_context(_without_source(layer))
+        yield
+
+
+def end_queries(layer: QgsMapLayer) -> None:
+    """QGIS keeps connections for drawing, and may leave a query open that locks a GeoPackage."""
+    if isinstance(layer, QgsVectorLayer) and layer.isValid() and not layer.isEditable():
+        provider = layer.dataProvider()
+        was_blocked = provider.blockSignals(True)  # or the layer would lose its selection
+        provider.reloadData()
+        provider.blockSignals(was_blocked)
+
+
+def expect_new_tables(path: str) -> None:
+    """QGIS looks for new tables only in a file of which it has once opened a table by name."""
+    options = QgsVectorLayer.LayerOptions(False)
+    options.skipCrsValidation = True
+    for table in table_names(Path(path))[:1]:
+        QgsVectorLayer(f"{path}|layername={table}", "", "ogr", options)
+
+
+def let_drawing_end() -> None:
+    """A map that is being drawn holds its files until the main thread has heard of its end."""
+    short_sleep()
+    if is_main_thread():
+        QCoreApplication.processEvents(QEventLoop.ProcessEventsFlag.ExcludeUserInputEvents)
+        # The connections of a layer that has just been deleted wait for this.
+        QCoreApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
+
+
+@contextmanager
+def _without_source(layer: QgsMapLayer) -> Iterator[None]:
+    source, crs = layer.source(), layer.crs()
+    rest = layer.name(), layer.providerType(), QgsDataProvider.ProviderOptions()
+    was_blocked = layer.blockSignals(True)  # no one need see it without its data
+    end_queries(layer)
+    layer.setDataSource("", *rest)
+    try:
+        yield
+    finally:
+        layer.setDataSource(source, *rest)
+        layer.setCrs(crs)
+        layer.blockSignals(was_blocked)
+        if isinstance(layer, QgsVectorLayer):
+            if layer.isValid() and layer.extent() != layer.dataProvider().extent():
+                layer.updateExtents()  # not always, since QGIS writes the result into the file
+            layer.updatedFields.emit()
+        for signal in (layer.dataSourceChanged, layer.dataChanged, layer.rendererChanged):
+            signal.emit()
+        layer.triggerRepaint()
+
+
+def _stop_drawing() -> None:
+    if is_main_thread() and isinstance(QCoreApplication.instance(), QApplication):
+        for widget in QApplication.allWidgets():
+            if widget.inherits("QgsMapCanvas") and hasattr(widget, "stopRendering"):
+                widget.stopRendering()

@@ -1,0 +1,109 @@
+"""The sheet among the project's layouts. One whose files were replaced follows the new ones."""
+
+from __future__ import annotations
+
+import hashlib
+from collections.abc import Sequence
+
+from qgis.core import (
+    QgsLayoutItemMap,
+    QgsLayoutItemScaleBar,
+    QgsMapLayer,
+    QgsPrintLayout,
+    QgsProject,
+)
+
+from ..marks import SHEET_PART, is_sheet_part, mark, marks_of
+from ..run_group import RunGroup, free_name
+from .content import SheetContent, SheetLayers
+from .layout import build_sheet
+from .page import DERIVED, Page
+from .template import fill_content, fit_map
+
+
+def add_sheet(
+    project: QgsProject, group: RunGroup, layers: SheetLayers, content: SheetContent
+) -> None:
+    """An earlier sheet of the same files keeps the user's edits, and takes the new content."""
+    results = layers.grid, layers.contours, layers.stations
+    earlier = sheets_showing([layer for layer in results if layer is not None])
+    earlier = [layout for layout in earlier if _shows_as_result(layout, results)]
+    for layer in layers.stacked:
+        if project.mapLayer(layer.id()) is None:
+            mark(layer, role=SHEET_PART)
+            group.take(project, project.addMapLayer(layer, False))
+    group.stack(project, layers.stacked)
+
+    layout = build_sheet(project, layers, content)
+    frame, manager = _frame(layout, content), project.layoutManager()
+    old_parts = {x.id() for old in earlier for x in old.referenceMap().layers() if is_sheet_part(x)}
+    for old in earlier:
+        _refill(old, layers, content, frame)
+    if not any(marks_of(old).get("frame") == frame for old in earlier):
+        mark(layout, frame=frame, zoom=content.zoom)
+        _mark_content(layout, layers, content)
+        name = " ".join(content.title.split()) or content.quantity
+        layout.setName(free_name(name, {other.name() for other in manager.layouts()}))
+        manager.addLayout(layout)
+    _remove_unused(project, old_parts)
+    group.tidy(project)
+
+
+def sheets_showing(layers: Sequence[QgsMapLayer]) -> list[QgsPrintLayout]:
+    projects = dict.fromkeys(layer.project() for layer in layers if layer.project() is not None)
+    return [
+        layout
+        for project in projects
+        for layout in project.layoutManager().printLayouts()
+        if (marks_of(layout) or any(item.customProperty(DERIVED) for item in Page(layout).items()))
+        and layout.referenceMap() is not None
+        and any(layer in layers for layer in layout.referenceMap().layers())
+    ]
+
+
+def _shows_as_result(layout: QgsPrintLayout, results: Sequence[QgsMapLayer | None]) -> bool:
+    """Not so on another map that only has them as overlays."""
+    overlays = marks_of(layout).get("overlays") or []
+    return any(x in results and x.id() not in overlays for x in layout.referenceMap().layers())
+
+
+def _refill(layout: QgsPrintLayout, layers: SheetLayers, content: SheetContent, frame: str) -> None:
+    marks, main = marks_of(layout), layout.referenceMap()
+    page = Page(layout, float(marks.get("zoom") or content.zoom))
+    if marks.get("frame") == frame:  # the map stays as the user zoomed it
+        main.setLayers(layers.stacked)
+    else:
+        fit_map(page, main, layers, content)
+    fill_content(page, layers, content, keeps_title=marks.get("title") == content.title)
+    _mark_content(layout, layers, content)
+    layout.undoStack().stack().clear()
+    layout.refresh()
+
+
+def _mark_content(layout: QgsPrintLayout, layers: SheetLayers, content: SheetContent) -> None:
+    mark(layout, title=content.title, overlays=[layer.id() for layer in layers.overlays])
+
+
+def _frame(layout: QgsPrintLayout, content: SheetContent) -> str:
+    """Equal for two new sheets whose items and map lie in the same places."""
+    page = Page(layout)
+    boxes = sorted(
+        (item.id(), [round(length, 1) for length in page.box_of(item)])
+        for item in page.items()
+        if not (item.customProperty(DERIVED) or isinstance(item, QgsLayoutItemScaleBar))
+    )
+    view = layout.referenceMap().extent().toString(1), layout.referenceMap().crs().authid()
+    return hashlib.sha256(repr((boxes, view, content.template)).encode()).hexdigest()[:16]
+
+
+def _remove_unused(project: QgsProject, layer_ids: set[str]) -> None:
+    items = (
+        item for layout in project.layoutManager().printLayouts() for item in Page(layout).items()
+    )
+    maps = [item for item in items if isinstance(item, QgsLayoutItemMap)]
+    for layer_id in layer_ids - {layer.id() for item in maps for layer in item.layers()}:
+        source = project.mapLayer(layer_id).source()
+        project.removeMapLayer(layer_id)
+        in_use = {layer.source() for layer in project.mapLayers().values()}
+        if source in project.attachedFiles() and source not in in_use:
+            project.removeAttachedFile(source)

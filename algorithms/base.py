@@ -21,7 +21,7 @@ from ..ui.records import Step, facts_of, stated_density
 from .adapters.arrival import deliver_layers
 from .adapters.crs_lifetime import lasting_crss
 from .adapters.extensions import load_extensions
-from .adapters.history import main_input_name, record
+from .adapters.history import note_origin, record
 from .adapters.preselection import preselect_layers
 from .adapters.replacement import check_destinations, replace_outputs
 from .run import Run
@@ -75,12 +75,13 @@ class GravimetryAlgorithm(QgsProcessingAlgorithm):
 
     def _process(self, run: Run) -> dict[str, Any]:
         run.progress.check()
-        check_destinations(run)
+        inputs = check_destinations(run)
+        note_origin(run)
         load_extensions()
         results = self.compute(run)
         steps = record(run)
         run.progress.check()
-        replace_outputs(run)
+        replace_outputs(run, inputs)
         deliver_layers(run, self._group_name(run, steps), steps)
         return results
 
@@ -92,7 +93,7 @@ class GravimetryAlgorithm(QgsProcessingAlgorithm):
         name = self.RESULT or self.TITLE
         if (density := self.density_used(run, steps)) is not None:
             return f"{name} {f'{density:.3f}'.removesuffix('0')} g/cm³"
-        return f"{name}: {source}" if (source := main_input_name(run)) else name
+        return f"{name}: {run.origin.name}" if run.origin.name else name
 
     def createCustomParametersWidget(self, parent: object = None) -> None:
         """QGIS calls this just before it builds the usual dialog."""

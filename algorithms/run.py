@@ -38,6 +38,16 @@ _FILES = QgsProcessing.SourceType.TypeFile
 _BARE_NUMBERS = re.compile(r"[-+.\deE\s(]+(,[-+.\deE\s)]+)+")
 
 
+@dataclass
+class Origin:
+    """The inputs as they were at the start. The user may filter, select or remove them later."""
+
+    steps: list[dict[str, Any]] = field(default_factory=list)  # that made the main input
+    name: str = ""  # of the main input
+    parameters: dict[str, object] = field(default_factory=dict)
+    subsets: dict[str, dict[str, Any]] = field(default_factory=dict)
+
+
 @dataclass(frozen=True)
 class Run:
     algorithm: QgsProcessingAlgorithm
@@ -46,6 +56,7 @@ class Run:
     feedback: QgsProcessingFeedback
     facts: dict[str, str] = field(default_factory=dict)  # for a sheet's box; "" takes one back
     warnings: list[str] = field(default_factory=list)  # so far, for a report to repeat
+    origin: Origin = field(default_factory=Origin)
     styles: dict[str, Any] = field(default_factory=dict)  # for layers in the project, by result
     finishes: list[Any] = field(default_factory=list)  # what follows once those are all there
 

@@ -44,3 +44,11 @@ need_venv() {
         cp "$requirements" "$folder/requirements.txt"
     fi
 }
+
+# mypy names a package after its folder, and the checkout's may be called anything.
+in_package_folder() {
+    links=$(mktemp -d)
+    trap 'rm -r "$links"' EXIT
+    ln -s "$root" "$links/gravimetry"
+    cd "$links"
+}

@@ -9,24 +9,30 @@ from osgeo import gdal
 from qgis.core import Qgis, QgsFeature, QgsField
 from qgis.PyQt.QtCore import QDate, QDateTime, QMetaType, Qt, QTime, QVariant
 
-_TYPES = QMetaType.Type if Qgis.QGIS_VERSION_INT >= 33800 else QVariant
+if Qgis.QGIS_VERSION_INT >= 33800:
+    _DOUBLE, _INTEGER = QMetaType.Type.Double, QMetaType.Type.Int
+    _TEXT, _TIME = QMetaType.Type.QString, QMetaType.Type.QDateTime
+else:  # only ever on Qt 5, and so by name
+    _DOUBLE, _INTEGER, _TEXT, _TIME = (
+        getattr(QVariant, name) for name in ("Double", "Int", "String", "DateTime")
+    )
 MEMORY_DRIVER = "MEM" if int(gdal.VersionInfo()) >= 3110000 else "Memory"
 
 
 def double_field(name: str) -> QgsField:
-    return QgsField(name, _TYPES.Double)
+    return QgsField(name, _DOUBLE)
 
 
 def integer_field(name: str) -> QgsField:
-    return QgsField(name, _TYPES.Int)
+    return QgsField(name, _INTEGER)
 
 
 def text_field(name: str) -> QgsField:
-    return QgsField(name, QVariant.String if _TYPES is QVariant else _TYPES.QString)
+    return QgsField(name, _TEXT)
 
 
 def time_field(name: str) -> QgsField:
-    return QgsField(name, _TYPES.QDateTime if _TYPES is not QVariant else QVariant.DateTime)
+    return QgsField(name, _TIME)
 
 
 def utc_time(milliseconds: int) -> QDateTime:

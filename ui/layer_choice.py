@@ -58,15 +58,21 @@ def likely_stations(
         and layer.geometryType() == QgsWkbTypes.GeometryType.PointGeometry
     ]
 
-    def rank(layer: QgsVectorLayer) -> tuple[bool, bool, bool]:
+    def rank(layer: QgsVectorLayer) -> tuple[bool, ...]:
         lacks_a_field = any(layer.fields().lookupField(name) < 0 for name in fields)
         is_own_result = any(step.get("algorithm") == algorithm for step in steps_of(layer))
-        return is_own_result, lacks_a_field, layer is not _active_layer()
+        return lacks_a_field, is_profile(layer), is_own_result, layer is not _active_layer()
 
     is_table = isinstance(active := _active_layer(), QgsVectorLayer) and not active.isSpatial()
     if is_table and not any(rank(active)):
         return None  # QGIS starts with it
     return min(points, key=rank, default=None)
+
+
+def is_profile(layer: QgsMapLayer) -> bool:
+    """It has the stations' fields, but only those stations that lie along one line."""
+    names = layer.fields().names() if isinstance(layer, QgsVectorLayer) else []
+    return {"distance", "offset", "anomaly"}.issubset(names)
 
 
 def reduction_density(layer: QgsMapLayer | None) -> float | None:

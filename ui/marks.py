@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+from pathlib import Path
 from typing import Any
 
 from qgis.core import QgsMapLayer
@@ -35,6 +36,12 @@ def is_sheet_part(layer: QgsMapLayer) -> bool:
     node = None if project is None else project.layerTreeRoot().findLayer(layer.id())
     # Projects with no marks have these in a group of their own.
     return node is not None and bool(node.parent().name().startswith("Sheet: "))
+
+
+def data_name(layer: QgsMapLayer) -> str:
+    """Given a DEM's path, QGIS may find the sheet's shading, whose name is not the DEM's."""
+    is_sheets = marks_of(layer).get("role") == SHEET_PART and layer.providerType() == "gdal"
+    return Path(layer.source().partition("|")[0]).stem if is_sheets else str(layer.name())
 
 
 def _layer_id(item: Any) -> str | None:

@@ -26,13 +26,11 @@ def released(layers: Sequence[QgsMapLayer]) -> Iterator[None]:
         yield
 
 
-def end_queries(layer: QgsMapLayer) -> None:
-    """QGIS keeps connections for drawing, and may leave a query open that locks a GeoPackage."""
-    if isinstance(layer, QgsVectorLayer) and layer.isValid() and not layer.isEditable():
-        provider = layer.dataProvider()
-        was_blocked = provider.blockSignals(True)  # or the layer would lose its selection
-        provider.reloadData()
-        provider.blockSignals(was_blocked)
+def close_connections(layer: QgsMapLayer) -> None:
+    """Those that QGIS keeps for drawing it, by the file's name or by the layer's source."""
+    if layer.providerType() == "ogr" and layer.isValid():
+        for name in {layer.source(), layer.source().partition("|")[0]}:
+            layer.dataProvider().invalidateConnections(name)
 
 
 def expect_new_tables(path: str) -> None:
@@ -57,7 +55,7 @@ def _without_source(layer: QgsMapLayer) -> Iterator[None]:
     source, crs = layer.source(), layer.crs()
     rest = layer.name(), layer.providerType(), QgsDataProvider.ProviderOptions()
     was_blocked = layer.blockSignals(True)  # no one need see it without its data
-    end_queries(layer)
+    close_connections(layer)
     layer.setDataSource("", *rest)
     try:
         yield

@@ -17,6 +17,7 @@ from ...core.ellipsoid import Ellipsoid
 from ...core.errors import InputError
 from ...core.terrain.windows import Grid
 from ...ui.layer_choice import gravity_quantity
+from ...ui.marks import data_name
 from .crs import to_osr, transform_points
 from .rasters import RasterBand, cells_at
 
@@ -123,7 +124,7 @@ class RasterDem(MapGrid):
         check_holds_heights(layer)
         self._band = RasterBand(layer, band, "The DEM")
         super().__init__(
-            layer.name(), self._band.crs, self._band.geotransform, self._band.shape, context
+            data_name(layer), self._band.crs, self._band.geotransform, self._band.shape, context
         )
         self.metres_per_unit = _METRES.get(unit) or self._band.metres_per_height_unit()
 

@@ -18,46 +18,49 @@ from qgis.core import QgsMapLayer, QgsProcessingFeatureSourceDefinition, QgsVect
 from ...core.staging import cannot_write, writing_to
 from ...core.stamps import stamped
 from ...ui.compat import is_null, to_text
+from ...ui.marks import data_name
 from ...ui.places import table_names
 from ...ui.records import RASTER_KEY, Step, facts_of, set_history, steps_of
 from ..run import Run
 from .destinations import unwrapped
 from .subsets import described, subsets_of
 
+_SELECTED = " (selected)"
 _MAIN_INPUTS = "INPUT", "GRID", "PROFILE", "BODIES"
 # These give back each row that was written, so a shortfall means a full disk or the like.
 _COUNTABLE = ".gpkg", ".shp", ".csv", ".geojson", ".sqlite"
 
 
-def earlier_steps(run: Run) -> list[Step]:
-    """Those that made the algorithm's main input."""
-    layers = run.input_layers(name) if (name := _main_input(run)) else []
-    return steps_of(layers[0]) if layers else []
-
-
-def main_input_name(run: Run) -> str:
-    name = _main_input(run) or ("FIT" if run.declares("FIT") else "")
-    return _name(run, unwrapped(run.values.get(name), run.context)) if name else ""
+def note_origin(run: Run) -> None:
+    origin, main = run.origin, _main_input(run)
+    inputs = [d for d in run.algorithm.parameterDefinitions() if not d.isDestination()]
+    values = {definition.name(): _plain(run, definition) for definition in inputs}
+    origin.parameters = {name: value for name, value in values.items() if value != ""}
+    origin.name = str(origin.parameters.get(main or "FIT", "")).removesuffix(_SELECTED)
+    origin.steps = [step for x in (run.input_layers(main) if main else []) for step in steps_of(x)]
+    origin.subsets = subsets_of(run)
+    if subset := origin.subsets.get(main):
+        # A map of some of the stations must say so, whichever step left the others out.
+        parts = facts_of(origin.steps).get("Data used"), described(subset)
+        run.facts["Data used"] = "; ".join(part for part in parts if part)
 
 
 def all_facts(run: Run) -> dict[str, str]:
     """By heading, with this run's so far."""
-    earlier = earlier_steps(run)
-    return facts_of([*earlier, {"facts": _own_facts(run, earlier)}])
+    return facts_of([*run.origin.steps, {"facts": run.facts}])
 
 
 def record(run: Run) -> list[Step]:
     """Into each output that was written. Returns the steps."""
-    definitions = run.algorithm.parameterDefinitions()
-    parameters = {d.name(): _plain(run, d) for d in definitions if not d.isDestination()}
-    steps = earlier_steps(run)
     own = {
         "algorithm": run.algorithm.id(),
         "version": _version(),
-        "parameters": {k: v for k, v in parameters.items() if v != ""},
-        "facts": _own_facts(run, steps),
+        "parameters": run.origin.parameters,
+        "facts": run.facts,
     }
-    steps.append(own | {"subsets": subsets} if (subsets := subsets_of(run)) else own)
+    if run.origin.subsets:
+        own["subsets"] = run.origin.subsets
+    steps = [*run.origin.steps, own]
     for output, written in run.outputs.written.items():
         kind = run.algorithm.parameterDefinition(output).type()
         with writing_to(Path(written.result)):
@@ -73,15 +76,6 @@ def record(run: Run) -> list[Step]:
 
 def _main_input(run: Run) -> str:
     return next((name for name in _MAIN_INPUTS if run.declares(name) and run.is_given(name)), "")
-
-
-def _own_facts(run: Run, earlier: list[Step]) -> dict[str, str]:
-    """A map of some of the stations must say so, whichever step left the others out."""
-    subset = subsets_of(run).get(_main_input(run))
-    if subset is None:
-        return run.facts
-    parts = facts_of(earlier).get("Data used"), described(subset)
-    return run.facts | {"Data used": "; ".join(part for part in parts if part)}
 
 
 def _record_in_layer(run: Run, output: str, steps: list[Step]) -> None:
@@ -135,7 +129,7 @@ def _plain(run: Run, definition: Any) -> object:
             _name(run, item) for item in (value if isinstance(value, list) else [value])
         )
         source = run.values.get(name)
-        return names + " (selected)" * bool(
+        return names + _SELECTED * bool(
             isinstance(source, QgsProcessingFeatureSourceDefinition) and source.selectedFeaturesOnly
         )
     return (
@@ -148,7 +142,7 @@ def _plain(run: Run, definition: Any) -> object:
 def _name(run: Run, source: object) -> str:
     layer = source if isinstance(source, QgsMapLayer) else run.context.getMapLayer(str(source))
     if layer is not None:
-        return str(layer.name())
+        return data_name(layer)
     text = str(source)
     return (
         "a database layer"

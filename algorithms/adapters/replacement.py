@@ -15,6 +15,8 @@ from qgis.core import (
     QgsRasterLayer,
     QgsVectorLayer,
 )
+from qgis.PyQt import sip
+from qgis.PyQt.QtCore import QThread
 
 from ...core.errors import InputError
 from ...core.side_files import with_side_files
@@ -26,16 +28,17 @@ from ...core.staging import (
     replace_together,
 )
 from ...ui.main_thread import on_main_thread
-from ...ui.open_layers import end_queries, expect_new_tables, let_drawing_end, released
+from ...ui.open_layers import close_connections, expect_new_tables, let_drawing_end, released
 from ...ui.places import Place, layer_place, named_place
 from ...ui.raster_source import open_dataset
 from ..run import Run
 from .destinations import Destination
 
 
-def check_destinations(run: Run) -> None:
-    """Refuse, before any work, an output that cannot be written or would replace an input."""
+def check_destinations(run: Run) -> list[Place]:
+    """Refuse an output that cannot be written or would replace an input. Returns the inputs."""
     taken, files = list(_inputs(run)), {}
+    inputs = [place for _, place in taken]
     for definition in run.algorithm.destinationParameterDefinitions():
         name = definition.name()
         destination = run.outputs.destination(name)
@@ -53,13 +56,14 @@ def check_destinations(run: Run) -> None:
         check_writable(place.path, destination.keeps_content)
         if with_side_files(place.path):
             _check_not_held(run, place, destination)
+    return inputs
 
 
-def replace_outputs(run: Run) -> None:
+def replace_outputs(run: Run, inputs: Sequence[Place]) -> None:
     """Layers that show the earlier files let go of them, and then show the new ones."""
     if not run.outputs.staged:
         return
-    spared = {path.resolve() for _, place in _inputs(run) for path in with_side_files(place.path)}
+    spared = {path.resolve() for place in inputs for path in with_side_files(place.path)}
     _spare_side_files(run, spared)
 
     destinations = list(map(run.outputs.destination, run.outputs.written))
@@ -74,7 +78,7 @@ def replace_outputs(run: Run) -> None:
 
 def layers_showing(run: Run, destination: Destination) -> list[QgsMapLayer]:
     """In the open project. Call it on the main thread."""
-    layers = _project_layers(run, [destination])
+    layers = _on_file(_project_layers(run, [destination]), destination)
     return [layer for layer in layers if _is_replaced(layer, destination)]
 
 
@@ -111,42 +115,35 @@ def _check_project(run: Run, place: Place, destination: Destination) -> None:
 def _with_layers_released(
     run: Run, destinations: Sequence[Destination], action: Callable[[], None]
 ) -> None:
+    given = [x for x in run.values.values() if isinstance(x, QgsMapLayer) and not sip.isdeleted(x)]
+    opened = run.context.temporaryLayerStore().mapLayers().values()
+    loose = [layer for layer in dict.fromkeys([*opened, *given]) if layer.project() is None]
+    own = [layer for layer in loose if layer.thread() == QThread.currentThread()]
+
     def on_the_projects_thread() -> None:
         for destination in destinations:  # editing may have begun since the first check
             if destination.place is not None:
                 _check_project(run, destination.place, destination)
-        with released(_holders(_project_layers(run, destinations), destinations)):
+        others = [*_project_layers(run, destinations), *(x for x in loose if x not in own)]
+        with released(_holders(others, destinations)):
             action()
 
-    # Those that Processing opened belong to this thread, and so do a script's own.
-    own = [*run.context.temporaryLayerStore().mapLayers().values()]
-    own += [x for x in run.values.values() if isinstance(x, QgsMapLayer) and x not in own]
-    loose = [
-        layer for layer in own if layer.project() is None and layer.thread() == run.context.thread()
-    ]
-    with released(_holders(_on_files(loose, destinations), destinations)):
+    with released(_holders(own, destinations)):
         on_main_thread(on_the_projects_thread)
 
 
 def _holders(layers: list[QgsMapLayer], destinations: Sequence[Destination]) -> list[QgsMapLayer]:
     """Those that must let go. Other tables of a database that is updated in place need not."""
     holders = []
-    for layer in layers:
-        if any(_is_replaced(layer, d) or _loses_its_file(layer, d) for d in destinations):
-            holders.append(layer)
-        else:
-            end_queries(layer)
+    for destination in destinations:
+        place = destination.place
+        stays = place is not None and is_updated_in_place(place.path, destination.keeps_content)
+        for layer in _on_file(layers, destination):
+            if stays and not _is_replaced(layer, destination):
+                close_connections(layer)
+            elif layer not in holders:
+                holders.append(layer)
     return holders
-
-
-def _loses_its_file(layer: QgsMapLayer, destination: Destination) -> bool:
-    place = destination.place
-    is_on_it = place is not None and bool(_on_files([layer], [destination]))
-    return (
-        is_on_it
-        and place is not None
-        and not is_updated_in_place(place.path, destination.keeps_content)
-    )
 
 
 def _is_replaced(layer: QgsMapLayer, destination: Destination) -> bool:
@@ -157,13 +154,12 @@ def _is_replaced(layer: QgsMapLayer, destination: Destination) -> bool:
 def _project_layers(run: Run, destinations: Sequence[Destination]) -> list[QgsMapLayer]:
     projects = [QgsProject.instance(), run.context.project()]
     projects += [destination.options.destinationProject for destination in destinations]
-    layers = {key: layer for p in projects if p is not None for key, layer in p.mapLayers().items()}
-    return _on_files(list(layers.values()), destinations)
+    return [x for p in dict.fromkeys(projects) if p is not None for x in p.mapLayers().values()]
 
 
-def _on_files(layers: list[QgsMapLayer], destinations: Sequence[Destination]) -> list[QgsMapLayer]:
-    places = [destination.place for destination in destinations if destination.place is not None]
-    return [x for x in layers if (own := named_place(x)) and any(map(own.shares_file, places))]
+def _on_file(layers: list[QgsMapLayer], destination: Destination) -> list[QgsMapLayer]:
+    place = destination.place
+    return [x for x in layers if place and (own := named_place(x)) and own.shares_file(place)]
 
 
 def _spare_side_files(run: Run, spared: set[Path]) -> None:

@@ -1,10 +1,12 @@
 """The zip, unpacked into an empty profile outside the checkout."""
 
+import json
 import os
 import shutil
 import subprocess
 import zipfile
 from functools import cache
+from pathlib import Path
 
 import pytest
 
@@ -82,3 +84,31 @@ def job(algorithm, jobs):
 @pytest.fixture(scope="session")
 def plain(jobs):
     return cache(lambda name: run(name, **jobs[name]))
+
+
+@pytest.fixture
+def desktop(environment, tmp_path):
+    """Runs a script of this folder in a new QGIS desktop, and returns what it saw."""
+    settings = tmp_path / "config" / "profiles" / "default" / "QGIS" / "QGIS3.ini"
+    settings.parent.mkdir()
+    settings.write_text(
+        "[PythonPlugins]\ngravimetry=true\nprocessing=true\n[qgis]\ncheckVersion=false\n"
+        # No news and no font downloads: the test stays off the network.
+        "[core]\nNewsFeed\\httpsfeedqgisorg\\disabled=true\n[fonts]\ndownloadMissingFonts=false\n"
+        "[app]\nnews-feed\\items\\httpsfeedqgisorg\\disabled=true\n"
+    )
+
+    def run_script(name, **variables):
+        # QGIS takes any layer in the temporary folder for a temporary one, and asks about it.
+        variables |= {"TOUR_FOLDER": tmp_path, "TMPDIR": tmp_path / "temp"}
+        variables["TMPDIR"].mkdir(exist_ok=True)
+        variables["PYTHONPATH"] = os.pathsep.join(map(str, list(Path(__file__).parents)[:2]))
+        screen = ["xvfb-run", "--auto-servernum", "--server-args=-screen 0 1500x950x24"]
+        program = ["timeout", "600", "qgis", "--nologo", "--noversioncheck"]
+        command = [*screen, *program, "--code", Path(__file__).with_name(name)]
+        subprocess.run(command, env=environment | variables, cwd=tmp_path, check=True)
+        seen = json.loads((tmp_path / "seen.json").read_text())
+        assert "error" not in seen, seen["error"]
+        return seen
+
+    return run_script

@@ -3,49 +3,20 @@
 import json
 import os
 import time
-import traceback
-from pathlib import Path
 
-import processing
 import qgis.utils
 from processing.gui.BatchAlgorithmDialog import BatchAlgorithmDialog
 from processing.modeler.ModelerDialog import ModelerDialog
 from processing.tools.dataobjects import createContext
 from qgis.core import QgsApplication, QgsProject, QgsRasterLayer, QgsVectorLayer
-from qgis.PyQt.QtCore import QEvent, QEventLoop, QObject, Qt, QTimer
-from qgis.PyQt.QtTest import QTest
+from qgis.PyQt.QtCore import QEvent, QObject
 from qgis.PyQt.QtWidgets import QMenu, QTextEdit
 
 from editor_tour import editor_tour
+from in_desktop import FOLDER, pause, press_run, start
 
-FOLDER = Path(os.environ["TOUR_FOLDER"])
 JOBS = json.loads(os.environ["TOUR_JOBS"])
 SURVEY = JOBS["bouguermap"]
-
-
-def pause(milliseconds):
-    loop = QEventLoop()
-    QTimer.singleShot(milliseconds, loop.quit)
-    loop.exec()
-
-
-def press_run(name, **parameters):
-    """The layers that arrive, from the top of the tree down, and the dialog's log."""
-    project = QgsProject.instance()
-    before = set(project.mapLayers())
-    dialog = processing.createAlgorithmDialog(f"gravimetry:{name}", parameters)
-    dialog.resize(980, 800)
-    dialog.show()
-    pause(200)
-    dialog.grab().save(str(FOLDER / f"{name}.png"))
-    QTest.mouseClick(dialog.runButton(), Qt.MouseButton.LeftButton)
-    deadline = time.monotonic() + 120
-    while not dialog.wasExecuted() and time.monotonic() < deadline:
-        pause(50)
-    log = dialog.findChild(QTextEdit, "txtLog").toPlainText()
-    dialog.close()
-    nodes = project.layerTreeRoot().findLayers()
-    return [node.layer() for node in nodes if node.layerId() not in before], log
 
 
 def other_dialogs(project, done):
@@ -143,15 +114,4 @@ def tour(seen):
     seen["traces"] = {"at first": at_first, "again": traces()}
 
 
-def main():
-    seen = {}
-    try:
-        tour(seen)
-    except Exception:
-        seen["error"] = traceback.format_exc()
-        qgis.utils.iface.mainWindow().grab().save(str(FOLDER / "error.png"))
-    (FOLDER / "seen.json").write_text(json.dumps(seen))
-    os._exit(0)  # quitting would ask whether to save the project
-
-
-QTimer.singleShot(500, main)
+start(tour)

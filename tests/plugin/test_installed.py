@@ -2,12 +2,10 @@
 
 import configparser
 import json
-import os
 import re
 import shutil
 import subprocess
 import sys
-from pathlib import Path
 
 import pytest
 
@@ -107,25 +105,9 @@ def test_the_manuals_scripts_run_after_pip_install(
     assert float(printed) == pytest.approx(980_619.9203, abs=0.001)  # Moritz (1980)
 
 
-def test_every_algorithm_runs_from_its_dialog_in_the_desktop(environment, jobs, tmp_path):
+def test_every_algorithm_runs_from_its_dialog_in_the_desktop(desktop, jobs, tmp_path):
     """It leaves a screenshot of each dialog and result in pytest's temporary folder."""
-    settings = tmp_path / "config" / "profiles" / "default" / "QGIS" / "QGIS3.ini"
-    settings.parent.mkdir()
-    settings.write_text(
-        "[PythonPlugins]\ngravimetry=true\nprocessing=true\n[qgis]\ncheckVersion=false\n"
-        # No news and no font downloads: the test stays off the network.
-        "[core]\nNewsFeed\\httpsfeedqgisorg\\disabled=true\n[fonts]\ndownloadMissingFonts=false\n"
-        "[app]\nnews-feed\\items\\httpsfeedqgisorg\\disabled=true\n"
-    )
-    tour = {"TOUR_FOLDER": tmp_path, "TOUR_JOBS": json.dumps(jobs)}
-    tour["PYTHONPATH"] = os.pathsep.join(map(str, list(Path(__file__).parents)[:2]))
-    script = Path(__file__).with_name("desktop_tour.py")
-    screen = ["xvfb-run", "--auto-servernum", "--server-args=-screen 0 1500x950x24"]
-    desktop = ["timeout", "400", "qgis", "--nologo", "--noversioncheck", "--code", script]
-    subprocess.run([*screen, *desktop], env=environment | tour, cwd=tmp_path, check=True)
-
-    seen = json.loads((tmp_path / "seen.json").read_text())
-    assert "error" not in seen, seen["error"]
+    seen = desktop("desktop_tour.py", TOUR_JOBS=json.dumps(jobs))
     traces = seen.pop("traces")
     assert seen.pop("left") == [] and traces["again"] == traces["at first"] != []
     assert "Execution completed" in seen.pop("again")
@@ -147,12 +129,7 @@ def test_every_algorithm_runs_from_its_dialog_in_the_desktop(environment, jobs, 
         "bougueranomaly": ["graduatedSymbol"],
         "grid": ["singlebandpseudocolor"],
         "contours": ["categorizedSymbol"],
-        "bouguermap": [
-            "categorizedSymbol",
-            "categorizedSymbol",
-            "singlebandpseudocolor",
-            "nullSymbol",
-        ],
+        "bouguermap": ["nullSymbol", *["categorizedSymbol"] * 2, "singlebandpseudocolor"],
     }
     for log in [*logs.values(), *(run["log"] for run in seen.values())]:
         assert "Execution completed" in log and "Traceback" not in log, log

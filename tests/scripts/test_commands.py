@@ -4,7 +4,8 @@ import subprocess
 import pytest
 
 import headless
-from support.layers import column
+from support.desktop import drawn
+from support.layers import column, pdf_text, rows
 
 
 def command(name, *arguments, cwd=None):
@@ -23,8 +24,8 @@ def test_the_demo_writes_a_map_and_a_project_that_can_be_moved(project, tmp_path
     layers = [node.layer() for node in project.layerTreeRoot().findLayers()]
     assert [layer.isValid() for layer in layers] == [True] * 5
     (sheet,) = project.layoutManager().printLayouts()
-    assert sheet.referenceMap().layers() == [layers[4], *layers[:3]]
-    assert layers[1].labelsEnabled()
+    assert sheet.referenceMap().layers() == layers[:4]
+    assert layers[2].labelsEnabled() and (drawn(layers[2]).max(axis=2) < 200).mean() > 0.01
 
 
 def test_run_takes_keys_and_paths_from_the_current_folder(survey, tmp_path):
@@ -65,3 +66,75 @@ def test_an_examples_commands_run_as_printed(page, tmp_path):
     commands = "\n".join(re.findall(r"```sh\n(.*?)```", text, re.DOTALL))
     subprocess.run(["bash", "-ec", commands], cwd=tmp_path, check=True)
     assert all((tmp_path / name).exists() for name in re.findall(r"out/\S+", commands))
+
+
+@pytest.fixture
+def days(tmp_path):
+    """Three typed sheets, each with a station of its own."""
+    for day in "abc":
+        lines = "".join(
+            f"{day},2020-01-0{ord(day) - 96} 1{hour}:00,3000.{hour}\n" for hour in (0, 1)
+        )
+        (tmp_path / f"day {day}.csv").write_text("station,time,reading\n" + lines)
+    return tmp_path
+
+
+@pytest.mark.parametrize(
+    "more",
+    [
+        ["MORE_FILES=day b.csv", "MORE_FILES=day c.csv"],
+        ["MORE_FILES=day b.csv", "day c.csv"],
+        ["MORE_FILES=day b.csv;day c.csv"],
+        ["MORE_FILES=day b.csv,day c.csv"],
+        ["MORE_FILES=day*.csv"],
+    ],
+)
+def test_run_takes_lists_and_globs(qgis_app, days, more):
+    done = command("run", "importreadings", "INPUT=*a.csv", *more, "OUTPUT=r.gpkg", cwd=days)
+    assert done.returncode == 0, done.stderr
+    assert sorted(row["station"] for row in rows(days / "r.gpkg")) == list("aabbcc")
+
+
+@pytest.mark.parametrize(
+    ("arguments", "words"),
+    [
+        (["INPUT=day a.csv", "INPUT=day b.csv"], "INPUT is given 2 times"),
+        (["INPUT=day*.csv"], "matches 3. Lists go to MORE_FILES"),
+        (["INPUT=day a.csv", "MORE_FILES=night*.csv"], 'No file matches "night*.csv"'),
+        (["INPUT=day a.csv", "MORE_FILES=day b.csv", "gone.csv"], "gone.csv"),
+    ],
+)
+def test_run_drops_no_value_in_silence(days, arguments, words):
+    done = command("run", "importreadings", *arguments, "OUTPUT=r.gpkg", cwd=days)
+    assert done.returncode == 1 and words in done.stderr and not (days / "r.gpkg").exists()
+
+
+def test_run_needs_no_particular_font(survey, tmp_path):
+    """The package is reported missing, nothing can be installed, and fontconfig lacks its fonts."""
+    (tmp_path / "fonts.conf").write_text(
+        f"<fontconfig><dir>/usr/share/fonts/truetype/dejavu</dir><cachedir>{tmp_path}</cachedir></fontconfig>"
+    )
+    machine = """
+        dpkg-query() { [[ $* != *fonts-* ]] && command dpkg-query "$@"; }
+        apt-get() { return 1; }; sudo() { return 1; }; env() { return 1; }
+        export -f dpkg-query apt-get sudo env
+        FONTCONFIG_FILE=$PWD/fonts.conf exec "$@"
+    """
+    keys = [f"{key}={value}" for key, value in survey.items()]
+    run = [headless.ROOT / "scripts" / "run", "bouguermap", *keys, "MAP=m.pdf"]
+    done = subprocess.run(
+        ["bash", "-c", machine, "bash", *run], cwd=tmp_path, capture_output=True, text=True
+    )
+    assert done.returncode == 0, done.stderr
+    assert "Bougueranomaly" in pdf_text(tmp_path / "m.pdf")
+
+
+def test_the_qt6_check_finds_names_that_only_qt5_has(tmp_path):
+    (tmp_path / "old.py").write_text(
+        "from qgis.PyQt.QtCore import QRegExp, Qt\n"
+        "from qgis.PyQt.QtWidgets import QDialog\n"
+        "QDialog().exec_(), Qt.AlignLeft, Qt.AlignmentFlag.AlignLeft\n"
+    )
+    done = command("check-qt6", tmp_path / "old.py")
+    assert done.returncode == 1 and done.stdout.count("error:") == 3, done.stdout + done.stderr
+    assert all(name in done.stdout for name in ("QRegExp", "exec_", "AlignLeft"))

@@ -9,19 +9,21 @@ from qgis.core import (
     QgsMapSettings,
     QgsProcessingAlgRunnerTask,
     QgsProcessingContext,
+    QgsProcessingFeedback,
     QgsProcessingOutputLayerDefinition,
     QgsProject,
 )
 from qgis.PyQt.QtCore import QEventLoop, QSize, QThreadPool
 from qgis.PyQt.QtGui import QImage
 
-from support.layers import Log
 
-
-class TaskLog(Log):
+class TaskLog(QgsProcessingFeedback):
     def __init__(self):
         super().__init__()
-        self.errors = []
+        self.warnings, self.errors = [], []
+
+    def pushWarning(self, message):
+        self.warnings.append(message)
 
     def reportError(self, message, fatalError=False):
         self.errors.append(message)

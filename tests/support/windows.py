@@ -83,5 +83,11 @@ def contents(folder):
     return {
         str(path.relative_to(folder)): path.is_file() and (path.stat().st_ino, path.read_bytes())
         for path in Path(folder).rglob("*")
-        if not path.name.endswith(".tif.aux.xml")  # statistics, which QGIS saves when it likes
+        if not _is_scratch(path)
     }
+
+
+def _is_scratch(path):
+    """QGIS makes these whenever it shows a file: statistics, and a journal with nothing in it."""
+    is_empty_journal = path.name.endswith("-wal") and not path.stat().st_size
+    return is_empty_journal or path.name.endswith((".tif.aux.xml", "-shm"))

@@ -4,10 +4,10 @@ from xml.etree import ElementTree
 
 import pytest
 from osgeo import gdal
-from qgis.core import QgsVectorLayer
+from qgis.core import QgsProcessingContext, QgsProcessingFeatureSourceDefinition, QgsVectorLayer
 from qgis.PyQt.QtGui import QImage
 
-from support.layers import pdf_text, run
+from support.layers import Log, pdf_text, run
 
 CHAIN = ["terraincorrection", "bougueranomaly", "grid"]
 
@@ -83,3 +83,30 @@ def test_a_record_that_someone_edited_does_no_harm(survey, text):
     grid = run("grid", INPUT=survey["INPUT"], VALUE_FIELD="body")["OUTPUT"]
     gdal.Open(grid, gdal.GA_Update).SetMetadataItem("GRAVIMETRY_HISTORY", text)
     assert "Contourinterval" in pdf_text(run("anomalymap", INPUT=grid)["MAP"])
+
+
+def test_a_filter_and_a_selection_reach_the_record_and_the_sheet(survey, project):
+    stations = project.addMapLayer(QgsVectorLayer(survey["INPUT"], "Survey"))
+    stations.setSubsetString('"height" > 500')
+    ids = sorted(row.id() for row in stations.getFeatures())
+    stations.selectByIds(ids[:200] + ids[-1:])
+    context = QgsProcessingContext()
+    context.setProject(project)
+    chosen = QgsProcessingFeatureSourceDefinition(stations.id(), True)
+    log = Log()
+    log.progressChanged.connect(lambda done: done > 45 and stations.removeSelection())
+    reduced = run("bougueranomaly", log, context, INPUT=chosen)["OUTPUT"]
+    subset = json.loads(reduced.metadata().history()[0])["subsets"]["INPUT"]
+    spans = [[int(end) for end in span.split("..")] for span in subset["selected_ids"].split(", ")]
+    assert [n for span in spans for n in range(span[0], span[-1] + 1)] == ids[:200] + ids[-1:]
+    assert (
+        subset["filter"] == '"height" > 500' and subset["selected"] == reduced.featureCount() == 201
+    )
+    grid = run("grid", INPUT=reduced, VALUE_FIELD="bouguer_s")["OUTPUT"]
+    assert 'DatausedFilter"height">500;201selected' in pdf_text(
+        run("anomalymap", INPUT=grid)["MAP"]
+    )
+    assert (
+        "subsets"
+        not in run("bougueranomaly", **{"INPUT": survey["INPUT"]})["OUTPUT"].metadata().history()[0]
+    )

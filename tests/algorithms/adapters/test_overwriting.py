@@ -33,7 +33,7 @@ def folder(survey, tmp_path, monkeypatch):
     monkeypatch.setattr("gravimetry.core.staging.PATIENCE", 0.2)
     folder = tmp_path / "Kim's maps"
     folder.mkdir()
-    shutil.copy(survey["INPUT"], folder / "proj.gpkg")
+    gdal.VectorTranslate(str(folder / "proj.gpkg"), survey["INPUT"])
     monkeypatch.chdir(folder)
     with windows_rule():
         yield folder

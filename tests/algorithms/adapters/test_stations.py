@@ -127,3 +127,21 @@ def test_running_again_replaces_the_results_and_says_so(ground, tmp_path, algori
     assert [name for name in again.fields().names() if name != "fid"] == fresh.fields().names()
     np.testing.assert_allclose(*(column(layer, RESULT[algorithm]) for layer in (again, fresh)))
     assert any("replaced" in text and f'"{RESULT[algorithm]}"' in text for text in log.warnings)
+
+
+@pytest.mark.parametrize(
+    ("names", "words"),
+    [
+        ({"Station": ["A1", "B2", "C3"]}, "(first: station B2)"),
+        ({"name": [101, 102, 103]}, "(first: station 102)"),
+        ({"station": ["A1", "A1", "C3"]}, "(first: station A1, feature 2)"),
+        ({"station": ["A1", None, "C3"]}, "(first: feature 2)"),
+    ],
+)
+def test_a_warning_names_the_station(names, words):
+    stations = points(
+        [9] * 3, [47] * 3, "EPSG:4326", height=[1, None, 3], gravity=[980_800] * 3, **names
+    )
+    log = Log()
+    run("bougueranomaly", log, INPUT=stations)
+    assert words in log.warnings[-1]

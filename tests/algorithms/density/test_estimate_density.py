@@ -1,9 +1,12 @@
+import re
+from pathlib import Path
+
 import numpy as np
 import pytest
 from qgis.core import QgsProcessingFeatureSourceDefinition, QgsVectorLayer
 
 from brute_force import G
-from support.layers import Log, layer_of, points, refusal, report_text, rows, run, table
+from support.layers import Log, csv_points, layer_of, points, refusal, report_text, rows, run, table
 from support.tables import REFERENCE
 
 PLAIN = {"NORMAL_GRAVITY": "none", "PLATE": "flat", "FREE_AIR": "classical", "TERRAIN_DENSITY": 1}
@@ -108,3 +111,38 @@ def test_no_number_is_given_where_there_can_be_none(qgis_app):
     bare = table(height=HILLS, gravity=-0.2 * HILLS)
     assert "without geometry" in message(bare, NORMAL_GRAVITY="grs80")
     assert "without positions" in message(bare, REMOVE_TREND=True)
+
+
+def headline(result):
+    page = Path(result["REPORT"]).read_text(encoding="utf-8")
+    return re.search('<p class="result">(.*?)</p>', page)[1]
+
+
+def test_the_headline_is_free_of_a_trend_that_the_report_warns_of(qgis_app):
+    stations = profile(2.4, anomaly=DISTANCE / 1000)
+    biased, mended = (
+        run("estimatedensity", INPUT=stations, REMOVE_TREND=flag, **PLAIN) for flag in (False, True)
+    )
+    assert biased["DENSITY"] > 2.45 and biased["BEST_DENSITY"] == pytest.approx(2.4, abs=0.004)
+    assert biased["BEST_DENSITY"] == pytest.approx(mended["DENSITY"])
+    assert biased["BEST_ERROR"] == pytest.approx(
+        max(mended["DENSITY_ERROR"], mended["PATCH_ERROR"])
+    )
+    assert headline(biased) == headline(mended) + ", with the regional trend taken off"
+
+
+def test_the_headline_has_the_larger_error_and_states_what_it_assumes(qgis_app):
+    result = run("estimatedensity", INPUT=profile(2.4, anomaly=np.cos(DISTANCE / 318)), **PLAIN)
+    assert result["BEST_ERROR"] > 2 * result["DENSITY_ERROR"]
+    assert f"± {result['BEST_ERROR']:.2f}" in headline(result)
+    slope = run("estimatedensity", INPUT=profile(2.4, DISTANCE / 10), **PLAIN)
+    assert headline(slope).endswith("if no regional trend runs with the relief")
+
+
+def test_clear_lakes_headline(data):
+    stations = csv_points(data / "clearlake" / "stations.csv")
+    job = {"TERRAIN_FIELD": "usgs_ttc", "TERRAIN_DENSITY": 2.67, "NORMAL_GRAVITY": "grs67"}
+    result = run("estimatedensity", INPUT=stations, **job)
+    print(headline(result), "; Parasnis", result["DENSITY"], result["DENSITY_ERROR"])
+    assert result["BEST_DENSITY"] > result["DENSITY"] + 0.4 and result["BEST_ERROR"] > 0.05
+    assert headline(result).startswith(f"{result['BEST_DENSITY']:.2f} ± ")

@@ -42,6 +42,7 @@ METHODS = {
     "Jung": relief("jung"),
     "Parasnis": relief("parasnis"),
     "Parasnis, trend off": relief("parasnis", True),
+    "Best estimate": relief("best"),
     "Reference plane": plane,
     "Harmonic": harmonic(),
     "Harmonic, degree 4": harmonic(degree=4),
@@ -74,3 +75,5 @@ def test_bias_scatter_and_honesty_of_each_method(body):
             assert covered * (1 - refused / SURVEYS) >= 0.9, method
     if body == "deep":
         assert scores["Harmonic"][1] < 0.6 * scores["Parasnis"][1]
+    if body != "none":
+        assert scores["Best estimate"][2] > 3 * scores["Parasnis"][2]

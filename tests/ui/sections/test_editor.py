@@ -1,20 +1,35 @@
 import gc
+import shutil
 import sys
+from pathlib import Path
 
 import numpy as np
 import pytest
-from qgis.core import QgsCoordinateReferenceSystem, QgsPointXY, QgsRectangle, QgsVectorLayer
+from qgis.core import (
+    QgsCoordinateReferenceSystem,
+    QgsGeometry,
+    QgsPointXY,
+    QgsRasterLayer,
+    QgsRectangle,
+    QgsVectorLayer,
+)
 from qgis.gui import QgsMapCanvas
 from qgis.PyQt.QtCore import QEvent, QPoint, QPointF, Qt
 from qgis.PyQt.QtGui import QWheelEvent
 from qgis.PyQt.QtTest import QTest
 from qgis.PyQt.QtWidgets import QApplication, QLineEdit, QMainWindow, QMessageBox
 
+from gravimetry.core.sections.regional import Regional
+from gravimetry.ui.sections.editor import edits
+from gravimetry.ui.sections.editor.dialogs import NewDialog, OpenDialog
 from gravimetry.ui.sections.editor.dock import SectionDock
 from gravimetry.ui.sections.editor.layers import SectionLayers, editable
+from gravimetry.ui.sections.palette import body_colours
 from support import mouse
-from support.layers import column, layer_of, points
+from support.desktop import run_as_task
+from support.layers import column, layer_of, points, run
 from support.sections import HILS, bodies, box, corners, model, profile
+from support.tables import REFERENCE
 
 X = np.linspace(0, 10000, 41)
 Answer = QMessageBox.StandardButton
@@ -228,3 +243,101 @@ def test_a_text_file_in_kilograms_is_edited_as_a_copy_in_its_own_unit(dock, tmp_
     assert (
         column(dock.view.document.layers.bodies, "density") == [-250] and "-300" in path.read_text()
     )
+
+
+def summary(dock):
+    bodies = dock.view.document.bodies
+    return [(b.name, colour, b.corners.tolist()) for b, colour in zip(bodies, body_colours(bodies))]
+
+
+def test_saving_keeps_the_order_and_the_colours_of_the_bodies(dock, view, tmp_path):
+    for save in range(2):
+        for left in (1000, 3000, 5000):
+            top = -1500 - 700 * save
+            edits.add_body(view.document, np.array(box(left, left + 900, top - 500, top), float))
+        before = summary(dock)
+        unsaved = run("exporttalwani", BODIES=view.document.layers.bodies)["OUTPUT"]
+        if not save:
+            mouse.choose_file(tmp_path / "s.gpkg")
+        mouse.press(dock.toolbar, dock.toolbar.save)
+        assert not view.document.is_unsaved and summary(dock) == before
+        saved = run("exporttalwani", BODIES=view.document.layers.bodies)["OUTPUT"]
+        assert (
+            Path(saved).read_text().splitlines()[1:] == Path(unsaved).read_text().splitlines()[1:]
+        )
+
+
+def open_dialog_choices(dock):
+    """For each layer of bodies, the profile that Open offers."""
+    dialog, found = OpenDialog(dock), {}
+    for index in range(dialog.bodies.count()):
+        dialog.bodies.setLayer(dialog.bodies.layer(index))
+        found[dialog.bodies.currentLayer()] = dialog.profile.currentLayer()
+    return found
+
+
+@pytest.mark.parametrize("sample", ["project_unmarked", "project_marks_v1"])
+@pytest.mark.parametrize("ungrouped", [False, True])
+def test_open_offers_each_saved_section_its_own_profile(dock, project, tmp_path, sample, ungrouped):
+    assert project.read(str(shutil.copytree(REFERENCE / sample, tmp_path / "p") / "project.qgz"))
+    for node in project.layerTreeRoot().findLayers() if ungrouped else ():
+        project.layerTreeRoot().addChildNode(node.clone())
+        node.parent().removeChildNode(node)
+    pairs = open_dialog_choices(dock).items()
+    assert {column(b, "density")[0]: column(p, "anomaly").min() for b, p in pairs} == {
+        2.2: -1,
+        2.9: -2,
+    }
+
+
+def test_open_pairs_by_run_or_by_habit_and_does_not_guess(dock, project, survey, tmp_path):
+    stations, made = run("bougueranomaly", INPUT=survey["INPUT"])["OUTPUT"], {}
+    for north in (5_198_000, 5_202_000):
+        line = layer_of(
+            [f"LineString(495000 {north},504000 {north})"], "EPSG:32632", "LineString", n=[1]
+        )
+        files = {key: str(tmp_path / f"{key}{north}.gpkg") for key in ("BODIES", "OUTPUT")}
+        run_as_task("extractprofile", LINE=line, INPUT=stations, VALUE_FIELD="bouguer_s", **files)
+        made[files["BODIES"]] = files["OUTPUT"]
+    assert {b.source(): p.source() for b, p in open_dialog_choices(dock).items()} == made
+    loose = project.addMapLayer(basin_in_rock(500, 2.3), False)
+    project.layerTreeRoot().addLayer(loose)
+    assert open_dialog_choices(dock)[loose] is None
+    own = profile(X, anomaly=0 * X)
+    dock.open_section(SectionLayers(loose, own), Regional.TREND)
+    dock.open_section(SectionLayers(basin_in_rock(900, 2.3), profile(X, anomaly=0 * X)))
+    assert (
+        open_dialog_choices(dock)[loose] is own and dock.view.document.regional is Regional.OFFSET
+    )
+    dock.open_section(SectionLayers(loose, own))
+    assert dock.view.document.regional is Regional.TREND
+
+
+def test_a_new_section_takes_the_density_of_its_data(dock, project, survey):
+    made = run("bouguermap", **survey | {"DENSITY": 2.4, "CELL_SIZE": 500, "RADIUS": 1000})
+    grid = project.addMapLayer(QgsRasterLayer(made["GRID"], "Anomaly over the DEM"))
+    stations = project.addMapLayer(made["OUTPUT"])
+    line = QgsGeometry.fromWkt("LineString(495000 5200000,504000 5200000)")
+    dialog = NewDialog(dock, line, stations.crs())
+    assert dialog.data.currentLayer() is stations and dialog.dem.currentLayer() is None
+    assert [(b["density"], b["background"]) for b in dialog.build().bodies.getFeatures()] == [
+        (2.4, 2.4)
+    ]
+    dialog.density.setValue(2.67)
+    dialog.build()
+    assert "was reduced with 2.4 g/cm³" in dialog.warnings[-1]
+    dialog.data.setLayer(grid)
+    assert dialog.density.value() == 2.4
+
+
+def test_the_open_section_follows_a_run_that_writes_over_it(dock, project, survey, tmp_path):
+    line = layer_of(
+        ["LineString(495000 5200000,504000 5200000)"], "EPSG:32632", "LineString", n=[1]
+    )
+    files = {key: str(tmp_path / f"{key}.gpkg") for key in ("BODIES", "OUTPUT")}
+    job = {"LINE": line, "INPUT": survey["INPUT"], **files}
+    run_as_task("extractprofile", **job, VALUE_FIELD="height")
+    dock.open_section(SectionLayers(*next(iter(open_dialog_choices(dock).items()))))
+    run_as_task("extractprofile", **job, VALUE_FIELD="body", COVER_DENSITY=2)
+    document = dock.view.document
+    assert len(document.bodies) == 2 and document.profile.anomaly.max() < 10

@@ -23,7 +23,7 @@ from qgis.PyQt.QtWidgets import QDialog, QDialogButtonBox, QFormLayout, QLabel, 
 from ....core.constants import STANDARD_DENSITY
 from ....core.errors import InputError
 from ...figures import BLACK, RED
-from ...layer_choice import likely_dem, reduction_density
+from ...layer_choice import is_profile, likely_dem, reduction_density
 from .layers import SectionLayers, editable
 from .partners import ROLES, partners_of
 
@@ -52,6 +52,7 @@ class _SectionDialog(QDialog):
             self.layers = self.build()
         except (InputError, QgsProcessingException) as error:
             self.problem.setText(str(error))
+            self.resize(self.width(), self.form.totalHeightForWidth(self.width()))
         else:
             super().accept()
 
@@ -67,7 +68,7 @@ class _SectionDialog(QDialog):
         layers.sort(
             key=lambda layer: order.index(layer.id()) if layer.id() in order else len(order)
         )
-        for layer in layers if hint else ():
+        for layer in sorted(layers, key=is_profile) if hint else ():
             fields = layer.fields().names() if isinstance(layer, QgsVectorLayer) else []
             if hint in fields or hint in layer.name().lower():
                 box.setLayer(layer)

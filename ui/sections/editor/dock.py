@@ -5,12 +5,12 @@ from __future__ import annotations
 import html
 from collections.abc import Callable
 from functools import partial
-from typing import Any
+from typing import Any, cast
 
 from qgis.core import QgsApplication, QgsCoordinateReferenceSystem, QgsGeometry, QgsProject
 from qgis.gui import QgsMapCanvas
 from qgis.PyQt.QtCore import QEvent, Qt
-from qgis.PyQt.QtGui import QCloseEvent
+from qgis.PyQt.QtGui import QCloseEvent, QKeyEvent
 from qgis.PyQt.QtWidgets import (
     QDockWidget,
     QHBoxLayout,
@@ -122,7 +122,7 @@ class SectionDock(QDockWidget):
 
     def event(self, event: QEvent) -> bool:
         is_key = event.type() in (QEvent.Type.ShortcutOverride, QEvent.Type.KeyPress)
-        action = self.toolbar.action_for(event) if is_key else None
+        action = self.toolbar.action_for(cast(QKeyEvent, event)) if is_key else None
         if action is None:
             return bool(super().event(event))
         if event.type() == QEvent.Type.KeyPress:

@@ -22,7 +22,7 @@ from ....core.errors import InputError
 from ....core.staging import StagedFile, cannot_write, replace_together
 from ...compat import in_order_added
 from ...marks import mark
-from ...open_layers import end_queries, expect_new_tables, let_drawing_end
+from ...open_layers import close_connections, expect_new_tables, let_drawing_end
 from ...places import Place, named_place, table_names
 from ...run_group import free_name
 
@@ -114,7 +114,7 @@ def move_to_geopackage(layers: dict[str, QgsVectorLayer], path: str, project: Qg
         for other in project.mapLayers().values():
             place = named_place(other)
             if place and place.shares_file(Place(target)):
-                end_queries(other)
+                close_connections(other)
         expect_new_tables(path)
         replace_together([staged], wait=let_drawing_end)
     finally:

@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+from typing import cast
+
 from qgis.core import QgsApplication
 from qgis.PyQt.QtCore import QSize, Qt
 from qgis.PyQt.QtGui import QKeyEvent, QKeySequence
-from qgis.PyQt.QtWidgets import QAction, QComboBox, QToolBar
+from qgis.PyQt.QtWidgets import QAction, QComboBox, QToolBar, QToolButton
 
 from ....core.sections.regional import Regional
 
@@ -60,9 +62,8 @@ class EditorToolbar(QToolBar):
             action.setCheckable(True)
         # Only what starts the work is spelt out, so that all fits beside QGIS's panels.
         for action in (self.draw, self.add):
-            self.widgetForAction(action).setToolButtonStyle(
-                Qt.ToolButtonStyle.ToolButtonTextBesideIcon
-            )
+            button = cast(QToolButton, self.widgetForAction(action))
+            button.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
         keys = QKeySequence.StandardKey
         self._keys = {
             self.undo: keys.Undo,

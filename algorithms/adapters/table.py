@@ -189,7 +189,8 @@ class Table:
 
     def names(self, parameter: str) -> list[str]:
         """What a message calls each row: by the chosen field, or else by its id."""
-        texts = self.texts(parameter)
+        is_guessed = parameter == "STATION_FIELD" and not self.has_chosen(parameter)
+        texts = self.named_texts(self._name_field()) if is_guessed else self.texts(parameter)
         return [text or f"feature {row.id()}" for text, row in zip(texts, self.features)]
 
     def _values(self, name: str, remedy: str) -> list[object]:

@@ -1,10 +1,12 @@
 """One long sitting in the desktop, on stations in degrees, and its project in the next desktop."""
 
 import json
+import subprocess
 
 import numpy as np
 import pytest
 
+from headless import ROOT
 from support.desktop import unlike
 from support.layers import csv_points, pdf_text, read_grid, run
 
@@ -26,9 +28,7 @@ def day(request, survey, tmp_path):
     return job | {"INPUT": saved["OUTPUT"]}
 
 
-def test_a_day_of_mapping_and_modelling_is_all_there_the_next_morning(
-    desktop, qgis_process, day, tmp_path
-):
+def test_a_day_of_mapping_and_modelling_is_all_there_the_next_morning(desktop, day, tmp_path):
     evening = desktop("working_day.py", DAY_JOB=json.dumps(day))
     morning = desktop("working_day.py", DAY_JOB=json.dumps(day))
     assert all(
@@ -36,8 +36,9 @@ def test_a_day_of_mapping_and_modelling_is_all_there_the_next_morning(
     ), evening["logs"]
     assert evening["choices"] == {"INPUT": "Survey", "DEM": "Topography"}
 
-    job = {key: day[key] for key in ("INPUT", "DEM", "RADIUS")}
-    qgis_process("bouguermap", **job, DENSITY=2.4, GRID="fresh.tif", MAP="fresh.pdf", SHADING="dem")
+    keys = [f"{key}={day[key]}" for key in ("INPUT", "DEM", "RADIUS")]
+    keys += ["DENSITY=2.4", "GRID=fresh.tif", "MAP=fresh.pdf"]
+    subprocess.run([ROOT / "scripts" / "run", "bouguermap", *keys], cwd=tmp_path, check=True)
     second, fresh = (read_grid(tmp_path / name) for name in ("bouguer.tif", "fresh.tif"))
     for found, expected in zip(second[:3], fresh[:3]):
         np.testing.assert_array_equal(found, expected)

@@ -21,6 +21,8 @@ from .side_files import with_side_files
 
 # A virus scanner, or a map that is still being drawn, holds a file for a moment.
 PATIENCE = 2.0  # seconds
+_CLOSE_IT = "Close any program that has it open, or choose another file."
+MAKE_ROOM = "Check that the disk has room, or choose another folder."
 
 Wait = Callable[[], None]
 
@@ -29,11 +31,8 @@ def short_sleep() -> None:
     time.sleep(0.05)
 
 
-def cannot_write(path: str | Path, cause: str) -> InputError:
-    return InputError(
-        f'"{path}" cannot be written: {cause.rstrip(".")}. '
-        "Close any program that has it open, or choose another file."
-    )
+def cannot_write(path: str | Path, cause: str, remedy: str = _CLOSE_IT) -> InputError:
+    return InputError(f'"{path}" cannot be written: {cause.rstrip(".")}. {remedy}')
 
 
 @contextmanager
@@ -42,7 +41,8 @@ def writing_to(path: Path) -> Iterator[None]:
     try:
         yield
     except OSError as error:
-        raise cannot_write(path, error.strerror or str(error)) from None
+        remedy = MAKE_ROOM if error.errno in (errno.ENOSPC, errno.EFBIG) else _CLOSE_IT
+        raise cannot_write(path, error.strerror or str(error), remedy) from None
 
 
 def is_updated_in_place(target: Path, keeps_content: bool) -> bool:
@@ -53,9 +53,9 @@ def is_updated_in_place(target: Path, keeps_content: bool) -> bool:
 def check_writable(target: Path, keeps_content: bool = False) -> None:
     with writing_to(target):
         if target.is_dir() and not keeps_content:
-            raise cannot_write(target, "it is a folder")
+            raise cannot_write(target, "it is a folder", "Give the name of a file.")
         if any(not os.access(path, os.W_OK) for path in with_side_files(target)):
-            raise cannot_write(target, "it is read-only")
+            raise cannot_write(target, "it is read-only", "Allow writing, or choose another file.")
         target.parent.mkdir(parents=True, exist_ok=True)
         _new_folder(target.parent).rmdir()
 

@@ -5,9 +5,13 @@ from __future__ import annotations
 from pathlib import Path
 from typing import Any
 
-from qgis.core import QgsProcessingModelAlgorithm
+from qgis.core import QgsProcessingException, QgsProcessingModelAlgorithm
 
+from ..algorithms.adapters.crs_lifetime import lasting_crss
 from ..algorithms.adapters.preselection import preselect_layers
+from ..algorithms.adapters.replacement import check_destinations
+from ..algorithms.run import Run
+from ..core.errors import InputError
 
 MODELS = sorted((Path(__file__).parent / "models").glob("*.model3"))
 
@@ -34,10 +38,23 @@ class ShippedModel(QgsProcessingModelAlgorithm):
         # QGIS would hand a step nothing for an input that a script leaves out.
         inputs = (d for d in self.parameterDefinitions() if not d.isDestination())
         defaults = {definition.name(): definition.defaultValue() for definition in inputs}
-        return super().processAlgorithm(defaults | parameters, context, feedback)
+        values = defaults | parameters
+        # A late step knows nothing of the model's inputs, and would check its files too late.
+        if refusal := _refusal(Run(self, values, context, feedback)):
+            raise QgsProcessingException(refusal)
+        return super().processAlgorithm(values, context, feedback)
 
     def editable_copy(self) -> QgsProcessingModelAlgorithm:
         """It has no file, so that saving it cannot change the plugin."""
         copy = QgsProcessingModelAlgorithm()
         copy.loadVariant(self.toVariant())
         return copy
+
+
+def _refusal(run: Run) -> str:
+    try:
+        with lasting_crss():
+            check_destinations(run)
+    except InputError as error:
+        return str(error)
+    return ""

@@ -1,4 +1,4 @@
-"""Layers that show a file which is about to be replaced. Windows replaces no open file."""
+"""Layers on files that are being written or replaced. Windows replaces no open file."""
 
 from __future__ import annotations
 
@@ -10,7 +10,7 @@ from qgis.core import QgsDataProvider, QgsMapLayer, QgsVectorLayer
 from qgis.PyQt.QtCore import QCoreApplication, QEvent, QEventLoop
 from qgis.PyQt.QtWidgets import QApplication
 
-from ..core.staging import short_sleep
+from ..core.staging import MAKE_ROOM, cannot_write, short_sleep
 from .main_thread import is_main_thread
 from .places import table_names
 
@@ -35,10 +35,21 @@ def close_connections(layer: QgsMapLayer) -> None:
 
 def expect_new_tables(path: str) -> None:
     """QGIS looks for new tables only in a file of which it has once opened a table by name."""
+    for table in table_names(Path(path))[:1]:
+        plain_layer(f"{path}|layername={table}")
+
+
+def plain_layer(source: str) -> QgsVectorLayer:
+    """With no style, and no question about its CRS."""
     options = QgsVectorLayer.LayerOptions(False)
     options.skipCrsValidation = True
-    for table in table_names(Path(path))[:1]:
-        QgsVectorLayer(f"{path}|layername={table}", "", "ogr", options)
+    return QgsVectorLayer(source, "", "ogr", options)
+
+
+def check_rows(written: QgsVectorLayer, rows: int, name: str | Path) -> None:
+    """QGIS does not report what fails as it closes a file."""
+    if rows and written.featureCount() < rows:
+        raise cannot_write(name, f"not all its {rows:,} rows were saved", MAKE_ROOM)
 
 
 def let_drawing_end() -> None:

@@ -8,12 +8,16 @@ from itertools import count
 
 import qgis.utils
 from qgis.core import (
+    QgsCoordinateTransform,
+    QgsCsException,
     QgsLayerTreeGroup,
     QgsLayerTreeLayer,
     QgsMapLayer,
     QgsProject,
     QgsRasterLayer,
     QgsSettings,
+    QgsVectorLayer,
+    QgsVectorLayerSimpleLabeling,
     QgsWkbTypes,
 )
 
@@ -59,6 +63,17 @@ class RunGroup:
         others = {group.name() for group in _groups(project.layerTreeRoot()) if group is not own}
         own.setName(free_name(self.name, others))
 
+    def hide_older_contours(self, project: QgsProject) -> None:
+        """QGIS draws labels above all layers, so theirs would lie over this group's grid."""
+        own = self._node(project)
+        grids = [x for node in own.findLayers() if isinstance(x := node.layer(), QgsRasterLayer)]
+        for group in filter(_is_ours, _groups(project.layerTreeRoot())):
+            layers = (node.layer() for node in group.findLayers() if node.isVisible())
+            if group is not own and any(
+                _labels_over(x, grid) for x in layers for grid in grids[:1]
+            ):
+                group.setItemVisibilityChecked(False)
+
     def activate(self, project: QgsProject) -> None:
         """Its top result becomes the active layer, which the next dialog starts from."""
         layers = (node.layer() for node in self._node(project).findLayers())
@@ -91,6 +106,19 @@ def _groups(parent: QgsLayerTreeGroup) -> list[QgsLayerTreeGroup]:
 
 def _is_ours(group: QgsLayerTreeGroup) -> bool:
     return "run" in marks_of(group) or bool(group.name().startswith("Sheet: "))
+
+
+def _labels_over(layer: QgsMapLayer | None, grid: QgsRasterLayer) -> bool:
+    if not isinstance(layer, QgsVectorLayer) or not layer.labelsEnabled():
+        return False
+    labels = layer.labeling()
+    if isinstance(labels, QgsVectorLayerSimpleLabeling) and not labels.settings().drawLabels:
+        return False  # stations, which are only obstacles to labels
+    to_grid = QgsCoordinateTransform(layer.crs(), grid.crs(), grid.transformContext())
+    try:
+        return bool(to_grid.transformBoundingBox(layer.extent()).intersects(grid.extent()))
+    except QgsCsException:
+        return False
 
 
 def _depth(layer: QgsMapLayer) -> int:

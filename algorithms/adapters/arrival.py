@@ -73,6 +73,7 @@ class _Delivery:
         layers = [project.mapLayer(self.layer_ids.get(styled, "")) for styled in self.styles]
         while self.finishes and None not in layers:
             self.finishes.pop()(project, self.group, layers)
+        self.group.hide_older_contours(project)
         self.group.activate(project)
 
 

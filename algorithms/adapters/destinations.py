@@ -58,8 +58,8 @@ def read_destination(definition: Any, value: object, context: QgsProcessingConte
         name, table = _file_and_table(name)
         is_file = not _OTHER_PROVIDER.match(name)
         return Destination(name, Place(Path(name).absolute(), table) if is_file else None, options)
-    if _OTHER_PROVIDER.match(name):
-        raise cannot_write(name, "it is not the name of a file")
+    if re.match(r"/vsi|\w+://", name):
+        raise cannot_write(name, "it is not on a disk", "Give the name of a file.")
     return Destination(name, Place(Path(name).absolute()), options)
 
 

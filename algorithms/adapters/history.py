@@ -13,12 +13,13 @@ from pathlib import Path
 from typing import Any
 
 from osgeo import gdal
-from qgis.core import QgsMapLayer, QgsProcessingFeatureSourceDefinition, QgsVectorLayer
+from qgis.core import QgsMapLayer, QgsProcessingFeatureSourceDefinition
 
 from ...core.staging import cannot_write, writing_to
 from ...core.stamps import stamped
 from ...ui.compat import is_null, to_text
 from ...ui.marks import data_name
+from ...ui.open_layers import check_rows, plain_layer
 from ...ui.places import table_names
 from ...ui.records import RASTER_KEY, Step, facts_of, set_history, steps_of
 from ..run import Run
@@ -86,12 +87,9 @@ def _record_in_layer(run: Run, output: str, steps: list[Step]) -> None:
         return
     if "|layername=" not in source and (tables := table_names(Path(source))):
         source += f"|layername={tables[0]}"  # QGIS saves metadata only for a named table
-    options = QgsVectorLayer.LayerOptions(False)
-    options.skipCrsValidation = True
-    layer = QgsVectorLayer(source, "", "ogr", options)
-    # QGIS does not report what fails as it closes a file.
-    if rows and place.path.suffix.lower() in _COUNTABLE and layer.featureCount() < rows:
-        raise cannot_write(result, f"not all its {rows:,} rows were saved; the disk may be full")
+    layer = plain_layer(source)
+    if place.path.suffix.lower() in _COUNTABLE:
+        check_rows(layer, rows, result)
     if layer.isValid():
         set_history(layer, steps)
         message, is_saved = layer.saveDefaultMetadata()

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import filecmp
+import re
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from pathlib import Path
@@ -33,6 +34,8 @@ from ...ui.places import Place, layer_place, named_place
 from ...ui.raster_source import open_dataset
 from ..run import Run
 from .destinations import Destination
+
+_ADD_A_TABLE = 'Choose "Save to GeoPackage" to add a table to it, or choose another file.'
 
 
 def check_destinations(run: Run) -> list[Place]:
@@ -96,20 +99,22 @@ def _check_not_held(run: Run, place: Place, destination: Destination) -> None:
 
 
 def _check_project(run: Run, place: Place, destination: Destination) -> None:
+    stored = re.match(r"geopackage:(.*)\?projectName=", QgsProject.instance().fileName())
+    if stored and not destination.keeps_content and Place(Path(stored[1])).shares_file(place):
+        raise cannot_write(place.path, "the project is saved in it", _ADD_A_TABLE)
     new_table = destination.options.createOptions.get("layerName") or place.path.stem
     for layer in layers_showing(run, destination):
         if layer.isEditable():
-            raise InputError(
-                f'"{place.path}" cannot be written: its layer "{layer.name()}" is being edited. '
-                "Save or discard the edits and turn editing off, or choose another file."
+            raise cannot_write(
+                place.path,
+                f'its layer "{layer.name()}" is being edited',
+                "Save or discard the edits and turn editing off, or choose another file.",
             )
         shown = named_place(layer)
         table = shown.table if shown and isinstance(layer, QgsVectorLayer) else ""
         if table and not destination.keeps_content and table.lower() != new_table.lower():
-            raise InputError(
-                f'"{place.path}" holds the table "{table}", which the project uses and which a new '
-                'file would lose. Choose "Save to GeoPackage" to add a table, or another file.'
-            )
+            cause = f'a new file would lose the table "{table}", which the project uses'
+            raise cannot_write(place.path, cause, _ADD_A_TABLE)
 
 
 def _with_layers_released(

@@ -1,7 +1,5 @@
 """Every algorithm, over its own loaded outputs, under Windows's rule for open files."""
 
-import resource
-from contextlib import contextmanager
 from itertools import count
 from pathlib import Path
 
@@ -11,7 +9,7 @@ from qgis.core import QgsProcessingException
 from support.desktop import pictures, run_as_task, unlike
 from support.layers import Log, refusal, run
 from support.results import files
-from support.windows import at_write, contents, disk_error, windows_rule
+from support.windows import at_write, contents, disk_error, disk_space, windows_rule
 
 QUICKER = {"CELL_SIZE": 500, "RADIUS": 1500}
 
@@ -30,17 +28,6 @@ def again(algorithm, job, project, tmp_path, monkeypatch):
 
 def inputs_of(job):
     return {path: Path(path).read_bytes() for path in job.values() if Path(str(path)).is_file()}
-
-
-@contextmanager
-def disk_space(size):
-    """No file can grow past this, whichever library writes it."""
-    limits = resource.getrlimit(resource.RLIMIT_FSIZE)
-    resource.setrlimit(resource.RLIMIT_FSIZE, (size, limits[1]))
-    try:
-        yield
-    finally:
-        resource.setrlimit(resource.RLIMIT_FSIZE, limits)
 
 
 def test_a_failure_or_cancel_at_each_write_changes_nothing(

@@ -2,6 +2,7 @@
 
 import errno
 import os
+import resource
 import sys
 from contextlib import contextmanager, suppress
 from functools import cache
@@ -72,6 +73,17 @@ def at_write(number, folder, act):
 
     with _watching(watch):
         yield writes
+
+
+@contextmanager
+def disk_space(size):
+    """No file can grow past this, whichever library writes it."""
+    limits = resource.getrlimit(resource.RLIMIT_FSIZE)
+    resource.setrlimit(resource.RLIMIT_FSIZE, (size, limits[1]))
+    try:
+        yield
+    finally:
+        resource.setrlimit(resource.RLIMIT_FSIZE, limits)
 
 
 def disk_error():

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import errno
 from pathlib import Path
 
 from qgis.core import Qgis, QgsLayout, QgsLayoutExporter
@@ -31,4 +32,4 @@ def export_layout(layout: QgsLayout, path: str) -> None:
         done = export(path, settings) == QgsLayoutExporter.ExportResult.Success
     # On a full disk, QGIS reports success for a file that is cut short.
     if not done or _ENDINGS[suffix] not in Path(path).read_bytes()[-64:]:
-        raise OSError("QGIS could not export the whole layout; the disk may be full")
+        raise OSError(errno.ENOSPC, "QGIS could not export the whole layout")

@@ -15,6 +15,7 @@ from qgis.core import (
 
 from gravimetry.ui.marks import marks_of
 from support.desktop import drawn, pictures, printed, run_as_task, tree, unlike
+from support.layers import points
 from support.tables import REFERENCE
 
 LAYERS = ["Highs and lows", "Reduced stations", "Contours", "Bouguer anomaly (mGal)"]
@@ -37,6 +38,22 @@ def test_each_run_has_a_group_above_the_last(bouguer, project):
     names = ["Bouguer 2.40 g/cm³ (2)", "Bouguer 2.40 g/cm³", "Bouguer 2.67 g/cm³"]
     assert tree(project.layerTreeRoot()) == [(name, LAYERS) for name in names]
     assert len(project.layoutManager().layouts()) == 3
+    assert [group.isVisible() for group in project.layerTreeRoot().children()] == [
+        True,
+        False,
+        False,
+    ]
+
+
+def test_another_survey_elsewhere_stays_in_view(bouguer, project):
+    bouguer(2.4)
+    far = points([9, 9.1, 9, 9.1], [10, 10, 10.1, 10.1], "EPSG:4326", bouguer_c=[1, 2, 3, 5])
+    run_as_task("grid", INPUT=far, OUTPUT="TEMPORARY_OUTPUT")
+    groups = project.layerTreeRoot().children()
+    assert [(x.name(), x.isVisible()) for x in groups] == [
+        ("Grid: survey", True),
+        ("Bouguer 2.40 g/cm³", True),
+    ]
 
 
 @pytest.mark.parametrize("load", [True, False])

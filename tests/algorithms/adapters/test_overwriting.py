@@ -24,6 +24,7 @@ from gravimetry.ui.records import steps_of
 from headless import ROOT
 from support.desktop import TaskLog, run_as_task
 from support.layers import Log, column, read_grid, refusal, run
+from support.results import files
 from support.windows import at_write, contents, disk_error, windows_rule
 
 
@@ -277,3 +278,19 @@ def test_earlier_files_that_cannot_be_put_back_are_kept_and_named(folder, monkey
     message = refusal("bougueranomaly", INPUT="proj.gpkg", OUTPUT="o.gpkg")
     kept = Path(message.rpartition('is kept in "')[2].rstrip('".\n'))
     assert (kept / "o.gpkg").read_bytes() == earlier
+
+
+def test_a_shipped_model_checks_its_files_before_its_first_step(qgis_app, folder, survey):
+    model = qgis_app.processingRegistry().algorithmById("gravimetry:densitytomap")
+    paths, log = files(model, folder), Log()
+    last = next(name for name in paths if "Contours" in name)
+    job = {"INPUT": "proj.gpkg", "DEM": survey["DEM"], **paths, last: "proj"}
+    before = contents(folder)
+    assert "would overwrite" in refusal("densitytomap", log, **job)
+    assert contents(folder) == before and not log.steps
+
+
+def test_the_geopackage_that_holds_the_project_is_not_replaced(folder, project, survey):
+    assert project.write(f"geopackage:{folder}/proj.gpkg?projectName=day")
+    message = refusal("bougueranomaly", INPUT=survey["INPUT"], OUTPUT="proj")
+    assert "the project is saved in it" in message

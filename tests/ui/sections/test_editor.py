@@ -30,6 +30,7 @@ from support.desktop import run_as_task
 from support.layers import column, layer_of, points, run
 from support.sections import HILS, bodies, box, corners, model, profile
 from support.tables import REFERENCE
+from support.windows import disk_space
 
 X = np.linspace(0, 10000, 41)
 Answer = QMessageBox.StandardButton
@@ -341,3 +342,13 @@ def test_the_open_section_follows_a_run_that_writes_over_it(dock, project, surve
     run_as_task("extractprofile", **job, VALUE_FIELD="body", COVER_DENSITY=2)
     document = dock.view.document
     assert len(document.bodies) == 2 and document.profile.anomaly.max() < 10
+
+
+def test_a_section_that_cannot_be_saved_whole_keeps_its_edits(dock, view, tmp_path):
+    type_in(dock, 0, 1, "2.1")
+    for size in (20_000, 70_000, 100_000):
+        mouse.choose_file(tmp_path / "s.gpkg")
+        with disk_space(size):
+            mouse.press(dock.toolbar, dock.toolbar.save)
+        assert "cannot be written" in dock.message.text() and not list(tmp_path.iterdir())
+        assert view.document.is_unsaved and view.document.bodies[0].density == 2.1

@@ -22,7 +22,13 @@ from ....core.errors import InputError
 from ....core.staging import StagedFile, cannot_write, replace_together
 from ...compat import in_order_added
 from ...marks import mark
-from ...open_layers import close_connections, expect_new_tables, let_drawing_end
+from ...open_layers import (
+    check_rows,
+    close_connections,
+    expect_new_tables,
+    let_drawing_end,
+    plain_layer,
+)
 from ...places import Place, named_place, table_names
 from ...run_group import free_name
 
@@ -152,8 +158,9 @@ def _write_table(
     writer = QgsVectorFileWriter.create(
         str(staged.path), fields, layer.wkbType(), layer.crs(), project.transformContext(), options
     )
+    rows = in_order_added(layer.getFeatures())
     try:
-        for row in in_order_added(layer.getFeatures()):
+        for row in rows:
             copy = QgsFeature(fields)
             copy.setAttributes([row[index] for index in kept])
             copy.setGeometry(row.geometry())
@@ -163,3 +170,4 @@ def _write_table(
             raise cannot_write(staged.target, writer.errorMessage())
     finally:
         del writer  # closes the file
+    check_rows(plain_layer(f"{staged.path}|layername={table}"), len(rows), staged.target)

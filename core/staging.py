@@ -79,6 +79,7 @@ class StagedFile:
     def __init__(self, target: Path, keeps_content: bool = False, name: str = "") -> None:
         self.target = target
         self.database: DatabaseCopy | None = None
+        self.keep_earlier_as: Path | None = None  # if the earlier file is not to be deleted
         self._holds_the_only_copy = False
         with writing_to(target):
             self._folder = _new_folder(target.parent)
@@ -109,7 +110,7 @@ class StagedFile:
         new_files = self.new_files()
         in_the_way = (place for place in new_files.values() if os.path.lexists(place))
         stale = (path for path in with_side_files(self.target) if path.resolve() not in spared)
-        out = [(old, self._earlier / old.name) for old in dict.fromkeys([*stale, *in_the_way])]
+        out = [(old, self._place_for(old)) for old in dict.fromkeys([*stale, *in_the_way])]
         for move in (*out, *new_files.items()):
             _move(*move, wait)
             moves.append(move)
@@ -126,6 +127,12 @@ class StagedFile:
             return f' The earlier "{self.target.name}" is kept in "{self._earlier}".'
         self._holds_the_only_copy = False
         return ""
+
+    def _place_for(self, old: Path) -> Path:
+        kept = self.keep_earlier_as
+        if kept is None or not old.name.startswith(self.target.name):
+            return self._earlier / old.name
+        return kept.with_name(kept.name + old.name.removeprefix(self.target.name))
 
     def _prepare(self, keeps_content: bool) -> None:
         self.path.parent.mkdir()

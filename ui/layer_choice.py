@@ -37,8 +37,7 @@ def likely_dem(project: QgsProject, only_if_sure: bool = False) -> QgsRasterLaye
     layers = _from_the_top(project)
     rasters = [x for x in layers if isinstance(x, QgsRasterLayer) and x.providerType() == "gdal"]
     rasters = [layer for layer in rasters if not steps_of(layer)]
-    steps = (s for x in layers if isinstance(x, QgsVectorLayer) for s in reversed(steps_of(x)))
-    used = [s["parameters"].get("DEM") for s in steps if isinstance(s.get("parameters"), dict)]
+    used = _inputs_used(layers, "DEM")
     ranked = [layer for name in used for layer in rasters if layer.name() == name]
     ranked += [x for x in rasters if any(word in x.name().lower() for word in _DEM_WORDS)]
     if not only_if_sure:
@@ -58,15 +57,24 @@ def likely_stations(
         and layer.geometryType() == QgsWkbTypes.GeometryType.PointGeometry
     ]
 
+    used = _inputs_used(_from_the_top(project), "INPUT", algorithm)
+
     def rank(layer: QgsVectorLayer) -> tuple[bool, ...]:
         lacks_a_field = any(layer.fields().lookupField(name) < 0 for name in fields)
         is_own_result = any(step.get("algorithm") == algorithm for step in steps_of(layer))
-        return lacks_a_field, is_profile(layer), is_own_result, layer is not _active_layer()
+        is_useless = lacks_a_field or not layer.featureCount()
+        is_idle, is_new = layer is not _active_layer(), layer.name() not in used[:1]
+        return is_useless, is_profile(layer), is_own_result, is_idle, is_new
 
     is_table = isinstance(active := _active_layer(), QgsVectorLayer) and not active.isSpatial()
-    if is_table and not any(rank(active)):
+    if is_table and not any(rank(active)[:3]):
         return None  # QGIS starts with it
     return min(points, key=rank, default=None)
+
+
+def looks_like_bodies(layer: QgsVectorLayer) -> bool:
+    is_polygon = layer.geometryType() == QgsWkbTypes.GeometryType.PolygonGeometry
+    return is_polygon and {"density", "background"}.issubset(layer.fields().names())
 
 
 def is_profile(layer: QgsMapLayer) -> bool:
@@ -94,6 +102,16 @@ def latest_density(project: QgsProject) -> float | None:
 def usual_density(values: FloatArray) -> float | None:
     known = values[(values > 0) & (values <= MAX_DENSITY)]
     return round(float(np.median(known)), 6) if len(known) else None
+
+
+def _inputs_used(layers: list[QgsMapLayer], parameter: str, algorithm: str = "") -> list[object]:
+    """Their names in the results' records, the latest first."""
+    steps = (s for x in layers if isinstance(x, QgsVectorLayer) for s in reversed(steps_of(x)))
+    return [
+        step["parameters"].get(parameter)
+        for step in steps
+        if isinstance(step.get("parameters"), dict) and algorithm in ("", step.get("algorithm"))
+    ]
 
 
 def _from_the_top(project: QgsProject) -> list[QgsMapLayer]:

@@ -31,6 +31,7 @@ class RunGroup:
 
     def __init__(self, name: str) -> None:
         self.name = name
+        self._users_name = ""  # of a group that this one replaces
         self._token = secrets.token_hex(8)
 
     def take(self, project: QgsProject, layer: QgsMapLayer) -> None:
@@ -46,22 +47,23 @@ class RunGroup:
             old.parent().removeChildNode(old)
         self.tidy(project)
 
-    def stack(self, project: QgsProject, layers: list[QgsMapLayer]) -> None:
-        """Put these layers of the group at its top, in this order."""
-        group = self._node(project)
-        nodes = [node for layer in layers if (node := group.findLayer(layer.id())) is not None]
-        group.insertChildNodes(0, [node.clone() for node in nodes])
-        for node in nodes:
-            group.removeChildNode(node)
+    def grid_of(self, project: QgsProject, source: str) -> QgsRasterLayer | None:
+        """The result in this group that shows that raster."""
+        layers = (node.layer() for node in self._node(project).findLayers())
+        grids = (x for x in layers if isinstance(x, QgsRasterLayer) and not is_sheet_part(x))
+        return next((grid for grid in grids if grid.source() == source), None)
 
     def tidy(self, project: QgsProject) -> None:
         """Remove the groups whose layers have all been replaced, and take a name of its own."""
         own = self._node(project)
         for group in _groups(project.layerTreeRoot()):
             if group is not own and _is_ours(group) and not group.children():
+                if marks_of(group).get("name", group.name()) != group.name():
+                    self._users_name = group.name()
                 group.parent().removeChildNode(group)
         others = {group.name() for group in _groups(project.layerTreeRoot()) if group is not own}
-        own.setName(free_name(self.name, others))
+        mark(own, name=free_name(self.name, others))
+        own.setName(self._users_name or marks_of(own)["name"])
 
     def hide_older_contours(self, project: QgsProject) -> None:
         """QGIS draws labels above all layers, so theirs would lie over this group's grid."""

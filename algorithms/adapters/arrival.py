@@ -22,7 +22,7 @@ from ...ui.main_thread import on_main_thread
 from ...ui.marks import RESULT, is_sheet_part, mark, marks_of
 from ...ui.records import Step, set_history
 from ...ui.run_group import RunGroup
-from ...ui.sheet.in_project import sheets_showing
+from ...ui.sheet.in_project import sheets_of, sheets_showing
 from ..run import Run
 from .replacement import layers_showing
 
@@ -70,11 +70,18 @@ class _Delivery:
         mark(layer, role=RESULT)
         self.group.take(project, layer)
         self.layer_ids[destination] = layer.id()
+        # A sheet waits for the grid that an earlier step of its model made.
+        waiting = [p.delivery for p in _waiting if p.delivery.group is self.group]
+        if not any(p.delivery.group is self.group and not p.is_done for p in _waiting):
+            for delivery in (*waiting, self):
+                delivery.finish(project)
+        self.group.hide_older_contours(project)
+        self.group.activate(project)
+
+    def finish(self, project: QgsProject) -> None:
         layers = [project.mapLayer(self.layer_ids.get(styled, "")) for styled in self.styles]
         while self.finishes and None not in layers:
             self.finishes.pop()(project, self.group, layers)
-        self.group.hide_older_contours(project)
-        self.group.activate(project)
 
 
 class _PostProcessor(QgsProcessingLayerPostProcessorInterface):
@@ -130,26 +137,29 @@ def _refresh(
             if marks_of(layer).get("role") == RESULT or (is_asked_for and name not in own):
                 own[name] = layer
     arriving = {run.outputs.written[name].result for name in (*own, *to_load)}
-    if not (delivery.finishes and arriving.issuperset(delivery.styles)):
-        _warn_of_old_sheets(run, [layer for layers in shown.values() for layer in layers])
+    has_sheet = bool(delivery.finishes) and arriving.issuperset(delivery.styles)
+    # The layouts of this run's own layers follow it; in a model, a later step sees to that.
+    followers = sheets_of(list(own.values())) if has_sheet or _is_a_step(run) else []
+    for layout in sheets_showing([layer for layers in shown.values() for layer in layers]):
+        if layout not in followers:
+            run.warn(
+                f'The layout "{layout.name()}" shows a file that has been replaced. Make that map '
+                "again, or its contours, colour bar and facts may not match the new data."
+            )
     for name, layer in own.items():
         delivery.arrive(run.outputs.written[name].result, layer)
         run.info(f'The layer "{layer.name()}" now shows the new result.')
 
 
-def _warn_of_old_sheets(run: Run, layers: list[QgsMapLayer]) -> None:
-    for layout in sheets_showing(layers):
-        run.warn(
-            f'The layout "{layout.name()}" shows a file that has been replaced. Its colour bar and '
-            "its box of facts are out of date until that map is made again."
-        )
+def _is_a_step(run: Run) -> bool:
+    return bool(run.feedback.inherits("QgsProcessingMultiStepFeedback"))
 
 
 def _group(run: Run, name: str) -> RunGroup:
     """The steps of a model share one, named after the last, until an algorithm comes again."""
     store = run.context.temporaryLayerStore()  # it lasts as long as the model's run
     shared = store.property(_SHARED)
-    is_a_step = run.feedback.inherits("QgsProcessingMultiStepFeedback")
+    is_a_step = _is_a_step(run)
     if not is_a_step or shared is None or run.algorithm.id() in shared.algorithms:
         shared = _SharedGroup(RunGroup(name), set())
     shared.group.name = name

@@ -34,6 +34,7 @@ from ...ui.places import Place, layer_place, named_place
 from ...ui.raster_source import open_dataset
 from ..run import Run
 from .destinations import Destination
+from .other_tables import spare_other_tables
 
 _ADD_A_TABLE = 'Choose "Save to GeoPackage" to add a table to it, or choose another file.'
 
@@ -68,7 +69,7 @@ def replace_outputs(run: Run, inputs: Sequence[Place]) -> None:
         return
     spared = {path.resolve() for place in inputs for path in with_side_files(place.path)}
     _spare_side_files(run, spared)
-
+    warnings = [text for staged in run.outputs.staged for text in spare_other_tables(staged)]
     destinations = list(map(run.outputs.destination, run.outputs.written))
 
     def replace() -> None:
@@ -77,6 +78,7 @@ def replace_outputs(run: Run, inputs: Sequence[Place]) -> None:
         replace_together(run.outputs.staged, spared, let_drawing_end)
 
     _with_layers_released(run, destinations, replace)
+    run.warn(*warnings)
 
 
 def layers_showing(run: Run, destination: Destination) -> list[QgsMapLayer]:

@@ -94,7 +94,9 @@ class AnomalyMap(GravimetryAlgorithm):
         places = None
         if run.is_given("STATIONS"):
             stations = Stations(run, run.progress.part(0.3, 0.4), "STATIONS")
-            places = np.column_stack(stations.positions(raster.crs))[stations.usable]
+            places = np.column_stack(stations.positions(raster.crs))
+            _set_aside_ungridded(run, stations)
+            places = places[stations.usable]
             stations.warn_of_gaps("not drawn")
         title = run.text("TITLE") or quantity.partition(" (")[0]
         sheet = SheetStep.from_run(
@@ -106,11 +108,24 @@ class AnomalyMap(GravimetryAlgorithm):
         source = RasterSource.of(layer)._replace(crs=raster.crs) if is_as_given else None
 
         def add_layout(project: QgsProject, group: RunGroup, loaded: list[QgsMapLayer]) -> None:
-            grid = (source or _attached(project, raster, quantity)).open(quantity)
+            grid = source and group.grid_of(project, source.uri)  # a model's, from an earlier step
+            if grid is None:
+                grid = (source or _attached(project, raster, quantity)).open(quantity)
             sheet.add_to(project, group, SheetLayers(grid, loaded[0] if is_drawn else None))
 
         style_on_arrival(run, [Arrival(contours, style_contours)], add_layout)
         return {"MAP": sheet.path, "CONTOURS": contours, "INTERVAL": lines.interval}
+
+
+def _set_aside_ungridded(run: Run, stations: Stations) -> None:
+    """A dot says that the grid has data there."""
+    for step in run.origin.steps:
+        if step.get("algorithm") in ("gravimetry:grid", "gravimetry:bouguermap"):
+            given = step.get("parameters")
+            field = str(given.get("VALUE_FIELD", "bouguer_c")) if isinstance(given, dict) else ""
+            lacking = np.isnan(stations.named_numbers(field))
+            if (stations.usable & ~lacking).any():
+                stations.set_aside(lacking, f'with no number in "{field}"')
 
 
 def _attached(project: QgsProject, raster: Raster, quantity: str) -> RasterSource:

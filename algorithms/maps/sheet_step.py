@@ -207,7 +207,8 @@ class SheetStep:
         style_grid(given.grid, self.content.colours)
         if given.contours is not None:
             style_contours(given.contours, zoom)
-        if stations is None and self.stations is not None:
+        # A table, such as a CSV file, has no points to draw.
+        if (stations is None or not stations.isSpatial()) and self.stations is not None:
             stations = sheet_layers.station_layer(self.stations, crs)
             style_station_dots(stations, zoom=zoom)
         extremes = relief = None

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from contextlib import suppress
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,7 +10,7 @@ import numpy as np
 from ..errors import InputError
 from ..names import members_by_name
 from ..progress import SILENT, Progress
-from .relief_methods import ReliefDensity, ReliefSurvey, estimate_density
+from .relief_methods import ReliefDensity, ReliefSurvey, Trend, estimate_density
 
 EVERY_STATION = "All stations"
 
@@ -20,6 +21,7 @@ class GroupDensity:
     survey: ReliefSurvey
     density: ReliefDensity | None
     notes: list[str]  # the warnings, or why there is no density
+    without_trend: ReliefDensity | None = None  # if the best estimate takes one off
 
 
 def group_densities(
@@ -42,4 +44,8 @@ def _estimate(name: str, survey: ReliefSurvey, remove_trend: bool) -> GroupDensi
         density = estimate_density(survey, remove_trend)
     except InputError as refusal:
         return GroupDensity(name, survey, None, [str(refusal)])
-    return GroupDensity(name, survey, density, density.warnings)
+    without_trend = None
+    if density.trend is Trend.TAKEN_OFF:
+        with suppress(InputError):  # too little relief may be left for the other methods
+            without_trend = estimate_density(survey, True)
+    return GroupDensity(name, survey, density, density.warnings, without_trend)

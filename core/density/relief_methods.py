@@ -228,9 +228,9 @@ def _against_a_trend(
     formal = Estimate(float(tilted.values[1]), float(tilted.errors[1]))
     best = formal.allowing_for(_patch_error(free_air, mass, axes, positions))
     warning = (
-        f"A regional trend of {np.linalg.norm(tilted.values[2:]):.2f} mGal/km runs with the relief "
-        f"and makes Nettleton's, Jung's and Parasnis's densities about {abs(bias):.2f} g/cm³ too "
-        f"{'high' if bias > 0 else 'low'}. With the trend taken off, the density is {best} g/cm³. "
-        "On an area, check it with the harmonic fit."
+        f"A regional trend of {np.linalg.norm(tilted.values[2:]):.2f} mGal/km runs with the "
+        f"relief. Left in, it makes the density {abs(bias):.2f} g/cm³ too "
+        f"{'high' if bias > 0 else 'low'}; taken off, the density is {best} g/cm³. On an area, "
+        "check it with the harmonic fit."
     )
     return best, Trend.TAKEN_OFF, [warning]

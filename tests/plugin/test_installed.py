@@ -129,7 +129,12 @@ def test_every_algorithm_runs_from_its_dialog_in_the_desktop(desktop, jobs, tmp_
         "bougueranomaly": ["graduatedSymbol"],
         "grid": ["singlebandpseudocolor"],
         "contours": ["categorizedSymbol"],
-        "bouguermap": ["nullSymbol", *["categorizedSymbol"] * 2, "singlebandpseudocolor"],
+        "bouguermap": [
+            "categorizedSymbol",
+            "nullSymbol",
+            "categorizedSymbol",
+            "singlebandpseudocolor",
+        ],
     }
     for log in [*logs.values(), *(run["log"] for run in seen.values())]:
         assert "Execution completed" in log and "Traceback" not in log, log

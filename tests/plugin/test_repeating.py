@@ -1,9 +1,10 @@
 """Every algorithm, run again after its thread has ended, and seen again in a reopened project."""
 
+import pytest
 from qgis.core import QgsCoordinateReferenceSystem, QgsCoordinateTransform, QgsTask, QgsVectorLayer
 from qgis.PyQt.QtCore import QEventLoop
 
-from support.desktop import end_worker_threads, pictures, run_as_task, unlike
+from support.desktop import TaskLog, end_worker_threads, pictures, printed, run_as_task, unlike
 from support.layers import points, refusal, run
 from support.results import assert_same, files
 
@@ -44,16 +45,23 @@ def test_a_second_run_and_a_reopened_project_are_like_the_first(
         assert picture.min() < 255 or key.startswith(("Highs", "EXTREMES")), f"{key} is blank"
 
 
-def test_a_models_layers_arrive_in_one_group(qgis_app, survey, project, tmp_path):
-    name = "densitytomap"
+@pytest.mark.parametrize("name", ["densitytomap", "harmonictomap"])
+def test_a_models_layers_arrive_in_one_group_each_once(name, qgis_app, survey, project, tmp_path):
     model = qgis_app.processingRegistry().algorithmById(f"gravimetry:{name}")
-    given = {key: survey[key] for key in ("INPUT", "DEM", "RADIUS")}
+    job = {key: survey[key] for key in ("INPUT", "DEM", "RADIUS")} | files(model, tmp_path)
+    sheets, log = [], TaskLog()
     for _ in range(2):
-        run_as_task(name, **given, **files(model, tmp_path))
+        run_as_task(name, log, **job)
         end_worker_threads()
-    (group,) = project.layerTreeRoot().children()
-    assert group.name().startswith("Map 2.4") and len(project.layoutManager().layouts()) == 1
-    assert len(group.findLayers()) == len(project.mapLayers()) > 3
+        (group,), (layout,) = project.layerTreeRoot().children(), project.layoutManager().layouts()
+        sources = [node.layer().source() for node in group.findLayers()]
+        assert group.name().startswith("Map ") and group.name().endswith(" g/cm³")
+        assert len(set(sources)) == len(sources) == len(project.mapLayers()) > 3
+        colours = layout.referenceMap().layers()[-1].renderer()
+        is_centred = colours.classificationMin() == -colours.classificationMax()
+        assert is_centred == (name == "harmonictomap")
+        sheets.append(printed(layout))
+    assert unlike(*sheets) < ROUNDING and not any("layout" in text for text in log.warnings)
 
 
 def test_a_crs_that_died_with_another_tools_thread_is_made_again(qgis_app, jobs, plain):

@@ -24,7 +24,7 @@ def test_the_demo_writes_a_map_and_a_project_that_can_be_moved(project, tmp_path
     layers = [node.layer() for node in project.layerTreeRoot().findLayers()]
     assert [layer.isValid() for layer in layers] == [True] * 5
     (sheet,) = project.layoutManager().printLayouts()
-    assert sheet.referenceMap().layers() == layers[:4]
+    assert sheet.referenceMap().layers() == [layers[1], layers[0], *layers[2:4]]
     assert layers[2].labelsEnabled() and (drawn(layers[2]).max(axis=2) < 200).mean() > 0.01
 
 

@@ -49,7 +49,7 @@ def relief_report(
         "Parasnis",
         "Patch error",
     )
-    report.table(headings, [_row(group) for group in groups])
+    report.table(headings, [row for group in groups for row in _rows(group)])
     report.paragraph(
         "The methods' errors take the stations as independent. The patch error is that of "
         "Parasnis's density when one part of the survey after another is left out. The best "
@@ -61,16 +61,17 @@ def relief_report(
         if len(groups) > 1:
             report.heading(group.name)
         report.warnings(group.notes)
-        if group.density and id(group) in drawn:
+        if (found := group.without_trend or group.density) and id(group) in drawn:
+            how = " The regional trend is taken off." if group.without_trend else ""
             report.figure(
-                _nettleton_curves(group.survey, group.density),
+                _nettleton_curves(group.survey, found),
                 "Nettleton's curves. With too low a density the anomaly follows the ground; with "
-                "too high a density it mirrors it.",
+                "too high a density it mirrors it." + how,
             )
             report.figure(
-                _regression_and_correlation(group.density),
+                _regression_and_correlation(found),
                 "The slope of Parasnis's line is the density. The correlation passes through zero "
-                "at Nettleton's.",
+                "at Nettleton's." + how,
             )
     return report.encode()
 
@@ -83,19 +84,30 @@ def _basis(found: ReliefDensity) -> str:
     if found.trend is Trend.TAKEN_OFF:
         return (
             "This is Parasnis's method with a linear regional trend fitted too. Its error is the "
-            "larger of the formal error and the patch error. The three methods and their figures "
-            "below leave the trend in, and are biased by it."
+            "larger of the formal error and the patch error."
         )
     is_patch_error = found.best.error > found.parasnis.error
     return f"This is Parasnis's density, with its {'patch' if is_patch_error else 'formal'} error."
 
 
-def _row(group: GroupDensity) -> list[str]:
-    start, found = [group.name, fixed(len(group.survey.height), 0)], group.density
+def _rows(group: GroupDensity) -> list[list[str]]:
+    count, found = fixed(len(group.survey.height), 0), group.density
     if found is None:
-        return start + [""] * 6
-    estimates = (Number(e or "") for e in (found.best, found.nettleton, found.jung, found.parasnis))
-    return [*start, fixed(found.relief, 0), *estimates, fixed(found.patch_error, 3)]
+        return [[group.name, count] + [""] * 6]
+    if found.trend is not Trend.TAKEN_OFF:
+        return [[group.name, count, *_cells(found, found.best)]]
+    biased = [f"{group.name}, trend left in", count, *_cells(found, None)]
+    if group.without_trend is None:
+        return [biased]
+    return [
+        [f"{group.name}, trend taken off", count, *_cells(group.without_trend, found.best)],
+        biased,
+    ]
+
+
+def _cells(found: ReliefDensity, best: Estimate | None) -> list[str]:
+    estimates = (Number(e or "") for e in (best, found.nettleton, found.jung, found.parasnis))
+    return [fixed(found.relief, 0), *estimates, fixed(found.patch_error, 3)]
 
 
 def _abscissa(survey: ReliefSurvey) -> tuple[FloatArray, str]:

@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 import hashlib
+import re
 from collections.abc import Sequence
 
 from qgis.core import (
+    QgsLayoutItemLabel,
     QgsLayoutItemMap,
     QgsLayoutItemScaleBar,
     QgsMapLayer,
@@ -17,6 +19,7 @@ from ..marks import SHEET_PART, is_sheet_part, mark, marks_of
 from ..run_group import RunGroup, free_name
 from .content import SheetContent, SheetLayers
 from .layout import build_sheet
+from .map_frame import fit_scale_bar
 from .page import DERIVED, Page
 from .template import fill_content, fit_map
 
@@ -26,13 +29,11 @@ def add_sheet(
 ) -> None:
     """An earlier sheet of the same files keeps the user's edits, and takes the new content."""
     results = layers.grid, layers.contours, layers.stations
-    earlier = sheets_showing([layer for layer in results if layer is not None])
-    earlier = [layout for layout in earlier if _shows_as_result(layout, results)]
+    earlier = sheets_of([layer for layer in results if layer is not None])
     for layer in layers.stacked:
         if project.mapLayer(layer.id()) is None:
             mark(layer, role=SHEET_PART)
             group.take(project, project.addMapLayer(layer, False))
-    group.stack(project, layers.stacked)
 
     layout = build_sheet(project, layers, content)
     frame, manager = _frame(layout, content), project.layoutManager()
@@ -61,10 +62,15 @@ def sheets_showing(layers: Sequence[QgsMapLayer]) -> list[QgsPrintLayout]:
     ]
 
 
-def _shows_as_result(layout: QgsPrintLayout, results: Sequence[QgsMapLayer | None]) -> bool:
-    """Not so on another map that only has them as overlays."""
-    overlays = marks_of(layout).get("overlays") or []
-    return any(x in results and x.id() not in overlays for x in layout.referenceMap().layers())
+def sheets_of(results: Sequence[QgsMapLayer]) -> list[QgsPrintLayout]:
+    """Without the maps that have them only as overlays."""
+    ids = {layer.id() for layer in results}
+    return [
+        layout
+        for layout in sheets_showing(results)
+        if {layer.id() for layer in layout.referenceMap().layers()}
+        & ids.difference(marks_of(layout).get("overlays") or [])
+    ]
 
 
 def _refill(layout: QgsPrintLayout, layers: SheetLayers, content: SheetContent, frame: str) -> None:
@@ -72,12 +78,24 @@ def _refill(layout: QgsPrintLayout, layers: SheetLayers, content: SheetContent, 
     page = Page(layout, float(marks.get("zoom") or content.zoom))
     if marks.get("frame") == frame:  # the map stays as the user zoomed it
         main.setLayers(layers.stacked)
+        _restate_scale(page, main)
     else:
         fit_map(page, main, layers, content)
     fill_content(page, layers, content, keeps_title=marks.get("title") == content.title)
     _mark_content(layout, layers, content)
     layout.undoStack().stack().clear()
     layout.refresh()
+
+
+def _restate_scale(page: Page, main: QgsLayoutItemMap) -> None:
+    label, bar = page.layout.itemById("Scale"), page.layout.itemById("Scale bar")
+    if not isinstance(label, QgsLayoutItemLabel):
+        return
+    text = re.sub(r"1 : [\d,]+", f"1 : {main.scale():,.0f}", label.text())
+    if text != label.text():
+        label.setText(text)
+        if isinstance(bar, QgsLayoutItemScaleBar):
+            fit_scale_bar(page, bar, main, page.box_of(label).width, main.scale())
 
 
 def _mark_content(layout: QgsPrintLayout, layers: SheetLayers, content: SheetContent) -> None:

@@ -14,11 +14,11 @@ from qgis.core import (
 )
 
 from gravimetry.ui.marks import marks_of
-from support.desktop import drawn, pictures, printed, run_as_task, tree, unlike
-from support.layers import points
+from support.desktop import TaskLog, drawn, pictures, printed, run_as_task, tree, unlike
+from support.layers import points, run
 from support.tables import REFERENCE
 
-LAYERS = ["Highs and lows", "Reduced stations", "Contours", "Bouguer anomaly (mGal)"]
+LAYERS = ["Reduced stations", "Highs and lows", "Contours", "Bouguer anomaly (mGal)"]
 
 
 @pytest.fixture
@@ -87,6 +87,8 @@ def test_the_layout_keeps_the_users_edits_and_takes_the_new_facts(bouguer, proje
     density = layout.itemById("Density text")
     assert density.text() == "2.4 g/cm³" and density.pagePos().x() < 30
     assert layout.referenceMap().extent().width() < 6000
+    assert layout.itemById("Scale").text() == f"1 : {layout.referenceMap().scale():,.0f} on A4"
+    assert layout.itemById("Scale bar").rect().width() < 40
     bouguer(2.3, PAPER="A3")
     texts = [x.itemById("Density text").text() for x in project.layoutManager().layouts()]
     assert texts == ["2.3 g/cm³"] * 2
@@ -132,9 +134,40 @@ def test_a_dialog_starts_from_the_survey_and_the_dem_and_not_from_results(
     stations = project.addMapLayer(QgsVectorLayer(survey["INPUT"], "Survey"))
     dem = project.addMapLayer(QgsRasterLayer(survey["DEM"], "Zone 7"))
     project.addMapLayer(QgsRasterLayer(survey["DEM"], "Aerial photograph"))
+    run_as_task("bougueranomaly", INPUT=stations, OUTPUT="TEMPORARY_OUTPUT")
     bouguer(2.4, INPUT=stations, DEM=dem, SHADING="dem")
     for name in ("bouguermap", "terraincorrection", "terraingrid", "plumbline", "densitytomap"):
         assert chosen(name, "DEM") == dem.id(), name
     assert chosen("bouguermap", "INPUT") == stations.id()
     assert project.mapLayer(chosen("grid", "INPUT")).name() == "Reduced stations"
     assert chosen("extractprofile", "DENSITY") == chosen("geologicalcorrection", "DENSITY") == 2.4
+
+
+def test_a_group_keeps_the_name_that_the_user_gave_it(bouguer, project):
+    bouguer(2.67)
+    project.layerTreeRoot().children()[0].setName("Final map")
+    for density in (2.4, 2.5):
+        bouguer(density)
+        assert tree(project.layerTreeRoot()) == [("Final map", LAYERS)]
+
+
+def test_another_sheet_of_the_replaced_grid_is_warned_of_and_its_own_is_not(bouguer, tmp_path):
+    grid, log = bouguer(2.3)["GRID"], TaskLog()
+    run_as_task("anomalymap", INPUT=grid, TITLE="Other", CONTOURS=str(tmp_path / "other.gpkg"))
+    bouguer(2.9, log=log)
+    assert [text.split('"')[1] for text in log.warnings if "layout" in text] == ["Other"]
+
+
+def test_a_layout_has_its_stations_though_they_are_saved_as_a_table(bouguer, project, tmp_path):
+    bouguer(2.4, OUTPUT=str(tmp_path / "s.csv"))
+    dots = project.layoutManager().layouts()[0].referenceMap().layers()[1]
+    assert dots.isSpatial() and dots.featureCount() == 546
+
+
+def test_a_sheet_has_no_dot_for_a_station_that_is_not_in_its_grid(project):
+    stations = points(
+        [0, 900, 0, 900, 5000], [0, 0, 900, 900, 5000], "EPSG:32632", g=[1, 2, 3, 5, None]
+    )
+    grid = run("grid", INPUT=stations, VALUE_FIELD="g")["OUTPUT"]
+    run_as_task("anomalymap", INPUT=grid, STATIONS=stations, CONTOURS="TEMPORARY_OUTPUT")
+    assert project.mapLayersByName("Stations")[0].featureCount() == 4

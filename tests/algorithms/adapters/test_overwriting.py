@@ -294,3 +294,17 @@ def test_the_geopackage_that_holds_the_project_is_not_replaced(folder, project, 
     assert project.write(f"geopackage:{folder}/proj.gpkg?projectName=day")
     message = refusal("bougueranomaly", INPUT=survey["INPUT"], OUTPUT="proj")
     assert "the project is saved in it" in message
+
+
+@pytest.mark.parametrize("computed", [True, False])
+def test_tables_that_no_run_can_make_again_outlive_their_geopackage(folder, survey, computed):
+    job, log = {"INPUT": survey["INPUT"], "OUTPUT": "all.gpkg"}, Log()
+    run("bougueranomaly", **job)
+    if computed:
+        run("bougueranomaly", **job | {"OUTPUT": "all.gpkg|layername=more"})
+    else:
+        gdal.VectorTranslate("all.gpkg", "proj.gpkg", accessMode="update", layerName="more")
+    run("bougueranomaly", log, **job)
+    assert table_names(folder / "all.gpkg") == ["all"] and 'the tables "more"' in log.warnings[-1]
+    kept = [table_names(path) for path in folder.glob("all_earlier1.gpkg")]
+    assert kept == ([] if computed else [["all", "more"]])

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from qgis.core import QgsProject, QgsVectorLayer, QgsWkbTypes
 
+from ...layer_choice import looks_like_bodies
 from ...marks import marks_of
 from ...places import named_place
 from .layers import remembered_layers
@@ -24,11 +25,6 @@ def partners_of(bodies: QgsVectorLayer, project: QgsProject) -> dict[str, QgsVec
         if "profile" in found:
             return found
     return {}
-
-
-def looks_like_bodies(layer: QgsVectorLayer) -> bool:
-    is_polygon = layer.geometryType() == QgsWkbTypes.GeometryType.PolygonGeometry
-    return is_polygon and _has_fields(layer, "density", "background")
 
 
 def _as_last_opened(bodies: QgsVectorLayer, project: QgsProject) -> dict[str, QgsVectorLayer]:

@@ -51,7 +51,7 @@ class DatabaseCopy:
 @contextmanager
 def _connected(path: Path, patience: float) -> Iterator[sqlite3.Connection]:
     try:
-        with closing(sqlite3.connect(path, patience, isolation_level=None)) as database:
+        with closing(sqlite3.connect(path, timeout=patience, isolation_level=None)) as database:
             yield database
     except sqlite3.Error as error:
         raise OSError(str(error)) from None

@@ -4,11 +4,11 @@ from itertools import count
 from pathlib import Path
 
 import pytest
-from qgis.core import QgsProcessingException
+from qgis.core import QgsProcessingException, QgsVectorLayer
 
 from support.desktop import pictures, run_as_task, unlike
 from support.layers import Log, refusal, run
-from support.results import files
+from support.results import assert_same, files
 from support.windows import at_write, contents, disk_error, disk_space, windows_rule
 
 QUICKER = {"CELL_SIZE": 500, "RADIUS": 1500}
@@ -67,13 +67,25 @@ def test_a_failure_or_cancel_at_each_write_changes_nothing(
     print(f"{name}: {failed} failures, {cancelled} cancellations")
 
 
-def test_a_full_disk_changes_nothing(algorithm, again, tmp_path):
-    before = contents(tmp_path)
-    sizes = [path.stat().st_size for path in tmp_path.iterdir() if path.stem in again]
+def test_a_full_disk_changes_nothing_or_still_leaves_a_whole_result(algorithm, again, tmp_path):
+    """With room for all its rows, a GeoPackage goes without its spatial index."""
+    name, outputs = algorithm.name(), files(algorithm, tmp_path)
+    whole = run(name, **{key: value for key, value in again.items() if key not in outputs})
+    sizes = [path.stat().st_size for path in tmp_path.iterdir() if path.stem in outputs]
+    refused = 0
     for size in sorted({int(share * size) for size in sizes for share in (0.5, 0.9)}):
-        with disk_space(size):
-            message = refusal(algorithm.name(), **again)
-        assert "cannot be written" in message and contents(tmp_path) == before, size
+        before = contents(tmp_path)
+        try:
+            with disk_space(size):
+                found = run(name, **again)
+        except QgsProcessingException as error:
+            assert "cannot be written" in str(error) and contents(tmp_path) == before, size
+            refused += 1
+        else:
+            assert_same(algorithm, found, whole)
+            layers = (QgsVectorLayer(str(path)) for path in tmp_path.glob("*.gpkg"))
+            assert all(layer.metadata().history() for layer in layers)
+    assert refused >= len(set(sizes))
 
 
 def test_a_file_that_another_program_holds_is_refused_before_the_work(algorithm, again, tmp_path):

@@ -1,8 +1,10 @@
 """Every algorithm, run again after its thread has ended, and seen again in a reopened project."""
 
+import time
+from concurrent.futures import ThreadPoolExecutor
+
 import pytest
-from qgis.core import QgsCoordinateReferenceSystem, QgsCoordinateTransform, QgsTask, QgsVectorLayer
-from qgis.PyQt.QtCore import QEventLoop
+from qgis.core import QgsCoordinateReferenceSystem, QgsCoordinateTransform, QgsVectorLayer
 
 from support.desktop import TaskLog, end_worker_threads, pictures, printed, run_as_task, unlike
 from support.layers import points, refusal, run
@@ -65,24 +67,19 @@ def test_a_models_layers_arrive_in_one_group_each_once(name, qgis_app, survey, p
 
 
 def test_a_crs_that_died_with_another_tools_thread_is_made_again(qgis_app, jobs, plain):
-    QgsCoordinateReferenceSystem.invalidateCache()
-    made, loop = [], QEventLoop()
-    task = QgsTask.fromFunction(
-        "another tool",
-        lambda _: made.append(QgsCoordinateReferenceSystem("EPSG:32632")),
-        on_finished=lambda *_: loop.quit(),
-    )
-    qgis_app.taskManager().addTask(task)
-    loop.exec()
-    stations = QgsVectorLayer(jobs["grid"]["INPUT"])
+    expected, stations = plain("bougueranomaly"), QgsVectorLayer(jobs["grid"]["INPUT"])
     stations.setCrs(QgsCoordinateReferenceSystem())
-    stations.setCrs(made[0])
-    assert stations.crs().toWkt()
-    end_worker_threads()
+    QgsCoordinateReferenceSystem.invalidateCache()
+    with ThreadPoolExecutor(1) as tool:
+        stations.setCrs(tool.submit(QgsCoordinateReferenceSystem, "EPSG:32632").result())
+        assert stations.crs().toWkt()
+    deadline = time.monotonic() + 10  # Python's part of a thread ends before QGIS's
+    while stations.crs().toWkt() and time.monotonic() < deadline:
+        time.sleep(0.01)
     assert stations.crs().isValid() and not stations.crs().toWkt(), "QGIS no longer has this fault."
     found = run("bougueranomaly", INPUT=stations)
     algorithm = qgis_app.processingRegistry().algorithmById("gravimetry:bougueranomaly")
-    assert_same(algorithm, found, plain("bougueranomaly"))
+    assert_same(algorithm, found, expected)
     assert "UTM zone 32N" in found["OUTPUT"].crs().toWkt()
 
 

@@ -39,17 +39,9 @@ def relief_report(
         + (" A linear regional trend was taken off." if trend_removed else "")
     )
     report.warnings(warnings)
-    headings = (
-        "",
-        "Stations",
-        "Relief (m)",
-        "Best estimate",
-        "Nettleton",
-        "Jung",
-        "Parasnis",
-        "Patch error",
-    )
-    report.table(headings, [row for group in groups for row in _rows(group)])
+    report.table(("", "Stations", "Relief (m)", "Best estimate"), list(map(_best_row, groups)))
+    rows = [row for group in groups for row in _method_rows(group)]
+    report.table(("", "Nettleton", "Jung", "Parasnis", "Patch error"), rows)
     report.paragraph(
         "The methods' errors take the stations as independent. The patch error is that of "
         "Parasnis's density when one part of the survey after another is left out. The best "
@@ -90,24 +82,27 @@ def _basis(found: ReliefDensity) -> str:
     return f"This is Parasnis's density, with its {'patch' if is_patch_error else 'formal'} error."
 
 
-def _rows(group: GroupDensity) -> list[list[str]]:
-    count, found = fixed(len(group.survey.height), 0), group.density
-    if found is None:
-        return [[group.name, count] + [""] * 6]
-    if found.trend is not Trend.TAKEN_OFF:
-        return [[group.name, count, *_cells(found, found.best)]]
-    biased = [f"{group.name}, trend left in", count, *_cells(found, None)]
-    if group.without_trend is None:
-        return [biased]
+def _best_row(group: GroupDensity) -> list[str]:
+    found = group.density
+    relief, best = fixed(found.relief if found else None, 0), Number(found.best if found else "")
+    return [group.name, fixed(len(group.survey.height), 0), relief, best]
+
+
+def _method_rows(group: GroupDensity) -> list[list[str]]:
+    is_biased = group.density is not None and group.density.trend is Trend.TAKEN_OFF
+    versions = {
+        f"{group.name}, trend taken off": group.without_trend,
+        f"{group.name}, trend left in" if is_biased else group.name: group.density,
+    }
     return [
-        [f"{group.name}, trend taken off", count, *_cells(group.without_trend, found.best)],
-        biased,
+        [
+            name,
+            *(Number(e or "") for e in (x.nettleton, x.jung, x.parasnis)),
+            fixed(x.patch_error, 3),
+        ]
+        for name, x in versions.items()
+        if x is not None
     ]
-
-
-def _cells(found: ReliefDensity, best: Estimate | None) -> list[str]:
-    estimates = (Number(e or "") for e in (best, found.nettleton, found.jung, found.parasnis))
-    return [fixed(found.relief, 0), *estimates, fixed(found.patch_error, 3)]
 
 
 def _abscissa(survey: ReliefSurvey) -> tuple[FloatArray, str]:

@@ -26,7 +26,7 @@ from ...ui.sheet.in_project import sheets_of, sheets_showing
 from ..run import Run
 from .replacement import layers_showing
 
-_SHARED = "gravimetry_group"
+_LAST_DELIVERY = "gravimetry_delivery"
 
 Style = Callable[[QgsMapLayer], None]
 Finish = Callable[[QgsProject, RunGroup, list[QgsMapLayer]], None]
@@ -46,17 +46,13 @@ def style_on_arrival(
         run.finishes.append(when_all_are_in)
 
 
-@dataclass
-class _SharedGroup:
-    group: RunGroup
-    algorithms: set[str]
-
-
-@dataclass
+@dataclass(eq=False)
 class _Delivery:
     """It holds no layer and no run, since it waits for QGIS to load the outputs."""
 
+    algorithm: str
     group: RunGroup
+    together: list[_Delivery]  # all that share the group
     styles: dict[str, Style]
     finishes: list[Finish]
     layer_ids: dict[str, str] = field(default_factory=dict)
@@ -71,9 +67,8 @@ class _Delivery:
         self.group.take(project, layer)
         self.layer_ids[destination] = layer.id()
         # A sheet waits for the grid that an earlier step of its model made.
-        waiting = [p.delivery for p in _waiting if p.delivery.group is self.group]
         if not any(p.delivery.group is self.group and not p.is_done for p in _waiting):
-            for delivery in (*waiting, self):
+            for delivery in self.together:
                 delivery.finish(project)
         self.group.hide_older_contours(project)
         self.group.activate(project)
@@ -111,7 +106,7 @@ def deliver_layers(run: Run, group_name: str, steps: list[Step]) -> None:
     ]
     if not outputs:
         return
-    delivery = _Delivery(_group(run, group_name), run.styles, run.finishes)
+    delivery = _new_delivery(run, group_name)
     to_load = [name for name in outputs if run.outputs.destination(name).options.destinationProject]
     if files := [name for name in outputs if run.outputs.destination(name).place is not None]:
         on_main_thread(partial(_refresh, run, delivery, files, to_load, steps))
@@ -155,18 +150,22 @@ def _is_a_step(run: Run) -> bool:
     return bool(run.feedback.inherits("QgsProcessingMultiStepFeedback"))
 
 
-def _group(run: Run, name: str) -> RunGroup:
-    """The steps of a model share one, named after the last, until an algorithm comes again."""
+def _new_delivery(run: Run, group_name: str) -> _Delivery:
+    """A model's steps share a group, named after the last, until an algorithm comes again."""
     store = run.context.temporaryLayerStore()  # it lasts as long as the model's run
-    shared = store.property(_SHARED)
-    is_a_step = _is_a_step(run)
-    if not is_a_step or shared is None or run.algorithm.id() in shared.algorithms:
-        shared = _SharedGroup(RunGroup(name), set())
-    shared.group.name = name
-    shared.algorithms.add(run.algorithm.id())
-    if is_a_step:
-        store.setProperty(_SHARED, shared)
-    return shared.group
+    last, algorithm = (
+        store.property(_LAST_DELIVERY) if _is_a_step(run) else None,
+        run.algorithm.id(),
+    )
+    if last is None or any(other.algorithm == algorithm for other in last.together):
+        group, together = RunGroup(group_name), list[_Delivery]()
+    else:
+        group, together = last.group, last.together
+        group.name = group_name
+    together.append(_Delivery(algorithm, group, together, run.styles, run.finishes))
+    if _is_a_step(run):
+        store.setProperty(_LAST_DELIVERY, together[-1])
+    return together[-1]
 
 
 def _load_on_completion(run: Run, output: str, delivery: _Delivery) -> None:

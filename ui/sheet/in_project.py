@@ -76,15 +76,34 @@ def sheets_of(results: Sequence[QgsMapLayer]) -> list[QgsPrintLayout]:
 def _refill(layout: QgsPrintLayout, layers: SheetLayers, content: SheetContent, frame: str) -> None:
     marks, main = marks_of(layout), layout.referenceMap()
     page = Page(layout, float(marks.get("zoom") or content.zoom))
+    above, below = _users_layers(layout, layers)
     if marks.get("frame") == frame:  # the map stays as the user zoomed it
-        main.setLayers(layers.stacked)
         _restate_scale(page, main)
     else:
         fit_map(page, main, layers, content)
+    main.setLayers([*above, *layers.stacked, *below])
     fill_content(page, layers, content, keeps_title=marks.get("title") == content.title)
     _mark_content(layout, layers, content)
     layout.undoStack().stack().clear()
     layout.refresh()
+
+
+def _users_layers(
+    layout: QgsPrintLayout, new: SheetLayers
+) -> tuple[list[QgsMapLayer], list[QgsMapLayer]]:
+    """Those that the user added to the map, above its grid and below it."""
+    if not (marks := marks_of(layout)):
+        return [], []  # they cannot be told from the sheet's own
+    shown = layout.referenceMap().layers()
+    own = [
+        layer
+        for layer in shown
+        if marks_of(layer).get("role")
+        or layer in new.stacked
+        or layer.id() in marks.get("overlays", [])
+    ]
+    lowest = shown.index(own[-1])
+    return [layer for layer in shown[:lowest] if layer not in own], shown[lowest + 1 :]
 
 
 def _restate_scale(page: Page, main: QgsLayoutItemMap) -> None:

@@ -16,6 +16,7 @@ from qgis.core import (
 from gravimetry.ui.marks import marks_of
 from support.desktop import TaskLog, drawn, pictures, printed, run_as_task, tree, unlike
 from support.layers import points, run
+from support.results import files
 from support.tables import REFERENCE
 
 LAYERS = ["Reduced stations", "Highs and lows", "Contours", "Bouguer anomaly (mGal)"]
@@ -71,7 +72,9 @@ def test_a_run_to_the_same_files_leaves_what_it_would_in_a_new_project(
     assert len(project.mapLayers()) == len(fresh[0][0][1])
 
 
-def test_the_layout_keeps_the_users_edits_and_takes_the_new_facts(bouguer, project, tmp_path):
+def test_the_layout_keeps_the_users_edits_and_takes_the_new_facts(
+    bouguer, project, survey, tmp_path
+):
     bouguer(2.67)
     (layout,) = project.layoutManager().layouts()
     logo, zoomed = QgsLayoutItemLabel(layout), QgsRectangle(498_000, 5_198_000, 501_000, 5_201_000)
@@ -80,6 +83,10 @@ def test_the_layout_keeps_the_users_edits_and_takes_the_new_facts(bouguer, proje
     layout.itemById("Title").setText("Our own title")
     layout.itemById("Facts").attemptMove(QgsLayoutPoint(20, 100))
     layout.referenceMap().zoomToExtent(zoomed)
+    mine = project.addMapLayers(
+        [QgsVectorLayer(survey["INPUT"], "Wells"), QgsRasterLayer(survey["DEM"], "Hills")]
+    )
+    layout.referenceMap().setLayers([mine[0], *layout.referenceMap().layers(), mine[1]])
     assert project.write(str(tmp_path / "p.qgz")) and project.read(str(tmp_path / "p.qgz"))
     bouguer(2.4)
     (layout,) = project.layoutManager().layouts()
@@ -87,6 +94,8 @@ def test_the_layout_keeps_the_users_edits_and_takes_the_new_facts(bouguer, proje
     density = layout.itemById("Density text")
     assert density.text() == "2.4 g/cm³" and density.pagePos().x() < 30
     assert layout.referenceMap().extent().width() < 6000
+    names = [layer.name() for layer in layout.referenceMap().layers()]
+    assert (names[0], names[-1], len(names)) == ("Wells", "Hills", 6)
     assert layout.itemById("Scale").text() == f"1 : {layout.referenceMap().scale():,.0f} on A4"
     assert layout.itemById("Scale bar").rect().width() < 40
     bouguer(2.3, PAPER="A3")
@@ -171,3 +180,15 @@ def test_a_sheet_has_no_dot_for_a_station_that_is_not_in_its_grid(project):
     grid = run("grid", INPUT=stations, VALUE_FIELD="g")["OUTPUT"]
     run_as_task("anomalymap", INPUT=grid, STATIONS=stations, CONTOURS="TEMPORARY_OUTPUT")
     assert project.mapLayersByName("Stations")[0].featureCount() == 4
+
+
+def test_a_models_sheet_follows_when_only_its_contours_keep_their_file(
+    qgis_app, project, survey, tmp_path
+):
+    model = qgis_app.processingRegistry().algorithmById("gravimetry:densitytomap")
+    job = {key: survey[key] for key in ("INPUT", "DEM")} | {"RADIUS": 1500} | files(model, tmp_path)
+    run_as_task("densitytomap", **job)
+    (grid,) = (key for key, path in job.items() if str(path).endswith(".tif") and key != "DEM")
+    run_as_task("densitytomap", **job | {grid: str(tmp_path / "second.tif")})
+    (layout,) = project.layoutManager().layouts()
+    assert layout.referenceMap().layers()[-1].source().endswith("second.tif")

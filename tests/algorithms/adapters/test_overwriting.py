@@ -103,8 +103,10 @@ def test_each_kind_of_layer_is_written_twice_under_the_name_that_is_returned(fol
 
 def test_the_file_behind_a_mosaic_is_an_input_too(folder, survey):
     dem = shutil.copy(survey["DEM"], folder)
-    gdal.BuildVRT("mosaic.vrt", [dem]).FlushCache()
-    assert "would overwrite" in refusal("terraingrid", DEM="mosaic.vrt", OUTPUT=dem)
+    # By its full path: GDAL writes it again on closing, when the working folder may be another.
+    mosaic = str(folder / "mosaic.vrt")
+    gdal.BuildVRT(mosaic, [dem]).FlushCache()
+    assert "would overwrite" in refusal("terraingrid", DEM=mosaic, OUTPUT=dem)
 
 
 def test_an_inputs_side_files_are_spared_by_an_output_of_its_stem(folder):

@@ -47,6 +47,6 @@ class GravimetryPlugin:
         self.editor = self.models = None
         if self._provider is not None:
             QgsProject.instance().layersAdded.disconnect(repair_layers)
-        if self._provider is not None and not sip.isdeleted(self._provider):
-            QgsApplication.processingRegistry().removeProvider(self._provider)
+            if not sip.isdeleted(self._provider):
+                QgsApplication.processingRegistry().removeProvider(self._provider)
         self._provider = None

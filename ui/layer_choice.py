@@ -50,14 +50,14 @@ def likely_stations(
     project: QgsProject, fields: Sequence[str], algorithm: str
 ) -> QgsVectorLayer | None:
     """Points with these fields, and not the algorithm's own earlier result if there are others."""
+    layers = _from_the_top(project)
     points = [
         layer
-        for layer in _from_the_top(project)
+        for layer in layers
         if isinstance(layer, QgsVectorLayer)
         and layer.geometryType() == QgsWkbTypes.GeometryType.PointGeometry
     ]
-
-    used = _inputs_used(_from_the_top(project), "INPUT", algorithm)
+    used = _inputs_used(layers, "INPUT", algorithm)
 
     def rank(layer: QgsVectorLayer) -> tuple[bool, ...]:
         lacks_a_field = any(layer.fields().lookupField(name) < 0 for name in fields)
@@ -89,7 +89,7 @@ def reduction_density(layer: QgsMapLayer | None) -> float | None:
         return None
     if isinstance(layer, QgsVectorLayer) and (at := layer.fields().lookupField(DENSITY_FIELD)) >= 0:
         rows = layer.getFeatures(QgsFeatureRequest().setLimit(_ENOUGH_ROWS))
-        if (density := usual_density(to_numbers([row[at] for row in rows]))) is not None:
+        if (density := _usual_density(to_numbers([row[at] for row in rows]))) is not None:
             return density
     return stated_density(facts_of(steps_of(layer)))
 
@@ -99,7 +99,7 @@ def latest_density(project: QgsProject) -> float | None:
     return next(filter(None, map(reduction_density, layers)), None)
 
 
-def usual_density(values: FloatArray) -> float | None:
+def _usual_density(values: FloatArray) -> float | None:
     known = values[(values > 0) & (values <= MAX_DENSITY)]
     return round(float(np.median(known)), 6) if len(known) else None
 

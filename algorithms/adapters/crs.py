@@ -62,7 +62,7 @@ def metres_per_height_unit(crs: QgsCoordinateReferenceSystem) -> float | None:
     authority, _, code = crs.authid().partition(":")
     if not reference.IsCompound() and authority == "EPSG" and code.isdigit():
         with suppress(RuntimeError):
-            reference.ImportFromEPSG(int(code))  # before 3.38, QGIS keeps only the horizontal part
+            reference.ImportFromEPSG(int(code))  # QGIS 3.22 keeps only the horizontal part
     return float(reference.GetTargetLinearUnits("VERT_CS")) if reference.IsCompound() else None
 
 

@@ -23,17 +23,11 @@ from qgis.core import (
 from ...core.arrays import FloatArray, IntArray
 from ...core.progress import SILENT, Progress
 from ...core.staging import cannot_write
+from ...ui.features import as_fields, new_feature
 from ..run import Run
 from .columns import Column, typed
 from .crs_lifetime import living
 from .table import Table
-
-
-def as_fields(fields: Iterable[QgsField]) -> QgsFields:
-    collection = QgsFields()
-    for field in fields:
-        collection.append(field)
-    return collection
 
 
 def write_features(
@@ -171,13 +165,3 @@ def _shapes(
         if done % 2000 == 0:
             progress(done / len(coordinates))
         yield QgsGeometry(make(row)) if math.isfinite(sum(row)) else None
-
-
-def new_feature(
-    fields: QgsFields, attributes: list[object], geometry: QgsGeometry | None
-) -> QgsFeature:
-    feature = QgsFeature(fields)
-    feature.setAttributes(attributes)
-    if geometry is not None:
-        feature.setGeometry(geometry)
-    return feature

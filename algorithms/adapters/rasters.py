@@ -115,6 +115,15 @@ class RasterBand:
             values[~((values < low) | (values > high))] = np.nan
         return values
 
+    def read_all(self) -> Raster:
+        rows, columns = self.shape
+        if rows * columns > _MOST_CELLS_AT_ONCE:
+            raise InputError(
+                f"{self.title} has {columns:,} × {rows:,} cells, and the limit is "
+                f"{_MOST_CELLS_AT_ONCE:,}. Clip it, or resample it to larger cells."
+            )
+        return Raster(self.read(range(rows), range(columns)), self.geotransform, self.crs)
+
     def _read_band(self, band: gdal.Band, rows: range, columns: range) -> FloatArray:
         window = int(columns.start), int(rows.start), len(columns), len(rows)
         with self._lock:
@@ -131,14 +140,7 @@ class RasterBand:
 
 
 def read_raster(layer: QgsRasterLayer, number: int) -> Raster:
-    band = RasterBand(layer, number, "The grid")
-    rows, columns = band.shape
-    if rows * columns > _MOST_CELLS_AT_ONCE:
-        raise InputError(
-            f"{band.title} has {columns:,} × {rows:,} cells, and the limit is "
-            f"{_MOST_CELLS_AT_ONCE:,}. Clip it, or resample it to larger cells."
-        )
-    return Raster(band.read(range(rows), range(columns)), band.geotransform, band.crs)
+    return RasterBand(layer, number, "The grid").read_all()
 
 
 def sample_raster(layer: QgsRasterLayer, role: str, x: FloatArray, y: FloatArray) -> FloatArray:

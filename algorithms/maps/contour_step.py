@@ -17,10 +17,11 @@ from ...core.outline import signed_area
 from ...core.progress import Progress
 from ...core.sampling import cell_coordinates
 from ...ui.compat import MEMORY_DRIVER, double_field, integer_field
+from ...ui.features import as_fields, new_feature
 from ...ui.sections.shapes import line_geometry
 from .. import declare
 from ..adapters.crs import metres_per_unit
-from ..adapters.features import as_fields, new_feature, write_features, write_points, write_table
+from ..adapters.features import write_features, write_points, write_table
 from ..adapters.rasters import NO_DATA, Raster, memory_dataset
 from ..declare import Parameter
 from ..run import Run

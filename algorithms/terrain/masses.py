@@ -109,11 +109,9 @@ def read_lakes(run: Run, dems: Sequence[RasterDem]) -> Lakes | None:
     if run.is_given("LAKE_BED"):
         layer = run.raster("LAKE_BED")
         check_holds_heights(layer)
-        given, unit = (
-            read_raster(layer, 1),
-            RasterBand(layer, 1, "The bed").metres_per_height_unit(),
-        )
-        in_metres = replace(given, values=given.values * unit)
+        band = RasterBand(layer, 1, "The grid")
+        given = band.read_all()
+        in_metres = replace(given, values=given.values * band.metres_per_height_unit())
         bed = raster_overlay(in_metres, run.context.transformContext(), True)
     else:
         lakes.set_aside(np.isnan(depth), f"with no depth, and no {run.label('LAKE_BED')}")

@@ -9,9 +9,7 @@ from typing import NamedTuple
 
 from qgis.core import (
     QgsDataProvider,
-    QgsFeature,
     QgsFeatureRequest,
-    QgsFields,
     QgsProject,
     QgsVectorDataProvider,
     QgsVectorFileWriter,
@@ -21,6 +19,7 @@ from qgis.core import (
 from ....core.errors import InputError
 from ....core.staging import StagedFile, cannot_write, replace_together
 from ...compat import in_order_added
+from ...features import as_fields, new_feature
 from ...marks import mark
 from ...open_layers import (
     check_rows,
@@ -50,10 +49,10 @@ class SectionLayers(NamedTuple):
         return {role: x for role, x in self.present.items() if x.providerType() == "memory"}
 
     def remember_in(self, project: QgsProject) -> None:
-        for role, layer in self._asdict().items():
-            remember(project, role, "" if layer is None else layer.id())
-        ids = {role: None if x is None else x.id() for role, x in self._asdict().items()}
-        mark(self.bodies, **{role: ids[role] for role in self._fields[1:]})
+        ids = {role: layer.id() for role, layer in self.present.items()}
+        for role in self._fields:
+            remember(project, role, ids.get(role, ""))
+        mark(self.bodies, **{role: ids.get(role) for role in self._fields[1:]})
 
     def named_in(self, project: QgsProject) -> SectionLayers:
         """With a number that tells them from the project's other sections."""
@@ -111,7 +110,7 @@ def move_to_geopackage(layers: dict[str, QgsVectorLayer], path: str, project: Qg
         for suffix in ("", *(f"_{number}" for number in range(2, len(taken) + 3)))
         if taken.isdisjoint(role + suffix for role in layers)
     )
-    if Path(path).exists() and Path(path).stat().st_size and not taken:
+    if target.exists() and target.stat().st_size and not taken:
         raise InputError(f'"{path}" is no GeoPackage with layers in it. Choose another name.')
     staged = StagedFile(target, keeps_content=bool(taken))
     try:
@@ -144,9 +143,7 @@ def _write_table(
     """In the editor's order, which gives the colours. QGIS would put unsaved rows first."""
     # The input's own ids may repeat, as after a split.
     kept = [index for index, name in enumerate(layer.fields().names()) if name.lower() != "fid"]
-    fields = QgsFields()
-    for index in kept:
-        fields.append(layer.fields().at(index))
+    fields = as_fields(layer.fields().at(index) for index in kept)
     options, actions = (
         QgsVectorFileWriter.SaveVectorOptions(),
         QgsVectorFileWriter.ActionOnExistingFile,
@@ -161,9 +158,7 @@ def _write_table(
     rows = in_order_added(layer.getFeatures())
     try:
         for row in rows:
-            copy = QgsFeature(fields)
-            copy.setAttributes([row[index] for index in kept])
-            copy.setGeometry(row.geometry())
+            copy = new_feature(fields, [row[index] for index in kept], row.geometry())
             if writer.hasError() or not writer.addFeature(copy):
                 break
         if writer.hasError():

@@ -176,9 +176,12 @@ def _spare_side_files(run: Run, spared: set[Path]) -> None:
             if place.resolve() not in spared or place == staged.target:
                 continue
             if new.suffix == ".qmd":
-                run.warn(f'"{staged.target.name}" gets no record: "{place.name}" is an input\'s.')
+                run.warn(
+                    f'"{staged.target.name}" gets no record of how it was made, because '
+                    f'"{place.name}" belongs to an input. Choose another name to get one.'
+                )
             elif not filecmp.cmp(new, place, shallow=False):
-                raise cannot_write(staged.target, f'its side file "{place.name}" is an input\'s')
+                raise cannot_write(staged.target, f'its side file "{place.name}" is an input file')
             new.unlink()
 
 

@@ -27,8 +27,8 @@ from .visible_rock import VisibleRock
 _PLANE_POINTS, _SUMMIT_POINTS = 600, 20_000
 _CLEARANCE = 10.0
 _CAVEAT = (
-    "This method takes the anomaly's vertical gradient as zero, and its error allows for no body "
-    'under the relief. Check the result with "Harmonic fit".'
+    "This method takes the anomaly's vertical gradient as zero, and its error assumes that there "
+    'is no body under the relief. Check the result with "Harmonic fit".'
 )
 
 

@@ -95,7 +95,8 @@ def _warn_of_strays(run: Run, stations: Stations, miss: FloatArray) -> None:
         worst = int(departure.argmax())
         run.warn(
             f"The height of {strays:,} of the stations differs from the DEM by more than "
-            f"{limit:,.0f} m (worst: {stations.row_name(worst)}, by {abs(miss[worst]):,.0f} m). "
+            f"{limit:,.0f} m beyond the median difference "
+            f"(worst: {stations.row_name(worst)}, by {abs(miss[worst]):,.0f} m). "
             'Sort by "dem_diff", and check their heights and positions.'
         )
 

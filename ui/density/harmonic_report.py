@@ -41,9 +41,9 @@ def harmonic_report(fit: HarmonicFit, story: FitStory, warnings: Sequence[str]) 
         f"Gravity at {len(story.names):,} stations is fitted as the visible rock's attraction plus "
         f"a harmonic polynomial of degree {fit.degree}. Errors are one standard deviation."
         + (
-            " The density's is from leaving out one part of the survey after another, which gives "
-            "more than the formal error."
-            if believed != fit.density
+            " The error of the density is found by leaving out each part of the survey in turn. "
+            "It is larger than the formal error."
+            if is_fitted and believed.error == fit.patch_error
             else ""
         )
     )

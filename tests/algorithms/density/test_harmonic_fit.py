@@ -74,6 +74,15 @@ def test_the_degree_chosen_is_the_one_beyond_which_mueller_gained_nothing(qgis_a
     assert re.search(r"2 10 0.086 2.48 ± 0.07 \d\.\d used", report_text(result["REPORT"]))
 
 
+@pytest.mark.parametrize("degree", [{}, {"DEGREE": 2}])
+def test_the_report_says_when_its_error_is_not_the_formal_one(qgis_app, degree):
+    waves = 0.3 * np.sin(TABLE["easting"] / 100)
+    options = {"INPUT": changed(gravity=TABLE["gravity"] + waves), **degree}
+    words = "larger than the formal error"
+    assert words in report_text(falaetsche.fit(**options)["REPORT"])
+    assert words not in report_text(falaetsche.fit(FIXED_DENSITY=2.5, **options)["REPORT"])
+
+
 def test_terms_are_left_out_pruned_and_fixed(qgis_app):
     assert set(terms(falaetsche.fit(DEGREE=2, LEAVE_OUT="c0; C1 c3,C4"))) == {
         *("A", "B0", "B1", "B2", "C2", "density")

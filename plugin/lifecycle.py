@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from .import_launcher import ImportLauncher
     from .menu import GravimetryMenu
     from .modeler_parameters import ModelerParameters
+    from .survey.launcher import SurveyLauncher
 
 
 class GravimetryPlugin:
@@ -22,6 +23,7 @@ class GravimetryPlugin:
         self._iface = iface
         self.editor: EditorLauncher | None = None
         self.importer: ImportLauncher | None = None
+        self.survey: SurveyLauncher | None = None
         self.menu: GravimetryMenu | None = None
         self._modeler: ModelerParameters | None = None
         self._provider: GravimetryProvider | None = None
@@ -43,17 +45,21 @@ class GravimetryPlugin:
             from .import_launcher import ImportLauncher
             from .menu import GravimetryMenu
             from .modeler_parameters import ModelerParameters
+            from .survey.launcher import SurveyLauncher
 
             self.editor = EditorLauncher(self._iface)
+            self.survey = SurveyLauncher(self._iface, self.editor.toolbar)
             self.importer = ImportLauncher(self._iface, self.editor.toolbar)
-            self.menu = GravimetryMenu(self._iface, self.importer.action, self.editor.action)
+            self.menu = GravimetryMenu(
+                self._iface, self.importer.action, self.survey.action, self.editor.action
+            )
             self._modeler = ModelerParameters()
 
     def unload(self) -> None:
-        for part in (self._modeler, self.menu, self.importer, self.editor):
+        for part in (self._modeler, self.menu, self.importer, self.survey, self.editor):
             if part is not None:
                 part.unload()
-        self._modeler = self.menu = self.importer = self.editor = None
+        self._modeler = self.menu = self.importer = self.survey = self.editor = None
         if self._provider is not None:
             QgsProject.instance().layersAdded.disconnect(repair_layers)
             if not sip.isdeleted(self._provider):

@@ -18,7 +18,7 @@ STEPS = {
     "Import": ("importreadings", "importstations", "importgrid"),
     "Tide and network": ("tidecorrection", "adjustnetwork", "adjustlevelling"),
     "Terrain": ("terraincorrection", "terraingrid"),
-    "Anomalies": ("bougueranomaly",),
+    "Anomalies": ("bougueranomaly", "checkstations", "principalfacts"),
     "Density": (
         *("estimatedensity", "planedensity", "sampledensity"),
         *("harmonicfit", "harmonicfield", "plumbline"),
@@ -34,11 +34,14 @@ MODEL_ORDER = "readingstomap", "densitytomap", "harmonictomap", "gridtosection"
 
 
 class GravimetryMenu:
-    def __init__(self, iface: QgisInterface, importer: QAction, editor: QAction) -> None:
+    def __init__(
+        self, iface: QgisInterface, importer: QAction, survey: QAction, editor: QAction
+    ) -> None:
         self._bar = iface.mainWindow().menuBar()
         self.menu = QMenu("&Gravimetry", self._bar)
         self.menu.setObjectName("GravimetryMenu")
         self.menu.addAction(importer)
+        self.menu.addAction(survey)
         self.menu.addSeparator()
         for title, names in STEPS.items():
             step = self.menu.addMenu(title)

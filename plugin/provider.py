@@ -25,6 +25,8 @@ from ..algorithms.readings.import_readings import ImportReadings
 from ..algorithms.readings.import_stations import ImportStations
 from ..algorithms.readings.tide_correction import TideCorrection
 from ..algorithms.reduction.bouguer_anomaly import BouguerAnomaly
+from ..algorithms.reduction.check_stations import CheckStations
+from ..algorithms.reduction.principal_facts import PrincipalFacts
 from ..algorithms.reduction.terrain_correction import TerrainCorrection
 from ..algorithms.reduction.terrain_grid import TerrainGrid
 from ..algorithms.sections.export_talwani import ExportTalwani
@@ -38,7 +40,7 @@ from ..algorithms.sections.section_gravity import SectionGravity
 from .shipped_models import MODELS, ShippedModel
 
 ALGORITHMS = (
-    *(TerrainCorrection, TerrainGrid, BouguerAnomaly),
+    *(TerrainCorrection, TerrainGrid, BouguerAnomaly, CheckStations, PrincipalFacts),
     *(EstimateDensity, HarmonicFit, HarmonicField, PlaneDensity, PlumbLine, SampleDensity),
     *(Grid, RegionalResidual, GridFilter, Contours, AnomalyMap, BouguerMap, ImportGrid),
     *(ExtractProfile, SectionGravity, GeologicalCorrection, SectionDensities),

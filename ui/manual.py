@@ -14,6 +14,9 @@ HTML_FOLDER = "manual"  # only in the zip
 HOME = "README"
 IMPORT_DIALOG = "docs/importing"
 SECTION_EDITOR = "docs/section-editor"
+SURVEY_DOCK = "docs/survey-dock"
+SUSPECTS = "docs/checking-stations"
+DENSITY_SLIDER = "docs/density-slider"
 
 # The guide to each algorithm. In the HTML, it and the algorithm's parameters link to each other.
 GUIDES = {
@@ -25,6 +28,8 @@ GUIDES = {
     "terraincorrection": "docs/terrain",
     "terraingrid": "docs/terrain",
     "bougueranomaly": "docs/anomalies",
+    "checkstations": SUSPECTS,
+    "principalfacts": "docs/principal-facts",
     "estimatedensity": "docs/density#nettleton-jung-and-parasnis",
     "planedensity": "docs/density#reference-plane",
     "sampledensity": "docs/density#samples",

@@ -9,6 +9,7 @@ from qgis.core import QgsFeature, QgsFeatureRequest, QgsProcessingFeatureSource,
 
 from ...core.basics.arrays import BoolArray, FloatArray
 from ...core.basics.errors import InputError
+from ...core.basics.exclusion import excluded
 from ...core.basics.progress import Progress
 from ...core.formats.tables.sheet import NO_DATA_MARKS
 from ...core.formats.text_numbers import to_numbers
@@ -50,6 +51,15 @@ class Table:
         self._noted = ~self.usable
         self._reasons: list[str] = []
         self._name_field = self._find_name_field(parameter)
+        self.excluded = self._find_excluded(parameter)
+        self.usable = ~self.excluded
+        if self.excluded.all():
+            raise InputError(
+                f'All {noun} in "{self.name}" are excluded. Restore some of them, or empty '
+                f"{given.label('EXCLUDE_FIELD')}."
+            )
+        if count := int(self.excluded.sum()):
+            given.log.info(f"{count:,} of {len(self):,} {noun} are excluded.")
 
     def __len__(self) -> int:
         return len(self.features)
@@ -99,6 +109,12 @@ class Table:
             and parameter.parentLayerParameterName() == layer_parameter
         ]
         return next((n for n in (*chosen, *_NAME_FIELDS) if self.find_field(n) is not None), "")
+
+    def _find_excluded(self, layer_parameter: str) -> BoolArray:
+        chooser = self._given.algorithm.parameterDefinition("EXCLUDE_FIELD")
+        if chooser is None or chooser.parentLayerParameterName() != layer_parameter:
+            return np.zeros(len(self), bool)
+        return excluded(self.texts("EXCLUDE_FIELD"))
 
     def warn_of_gaps(self, outcome: str = "kept with empty results") -> None:
         if self._reasons:

@@ -2,21 +2,19 @@
 
 from __future__ import annotations
 
-import html
 from collections.abc import Callable
 from functools import partial
-from typing import Any, cast
+from typing import Any
 
 from qgis.core import QgsApplication, QgsCoordinateReferenceSystem, QgsGeometry, QgsProject
 from qgis.gui import QgsMapCanvas
 from qgis.PyQt.QtCore import QEvent, Qt
-from qgis.PyQt.QtGui import QCloseEvent, QKeyEvent
+from qgis.PyQt.QtGui import QCloseEvent
 from qgis.PyQt.QtWidgets import (
     QDockWidget,
     QHBoxLayout,
     QLabel,
     QProgressDialog,
-    QSizePolicy,
     QSplitter,
     QVBoxLayout,
     QWidget,
@@ -26,6 +24,7 @@ from ....core.basics.errors import Cancelled, InputError
 from ....core.basics.progress import Progress
 from ....core.sections.regional import Regional
 from ...marks import mark, marks_of
+from ...panels.controls import MessageLine
 from . import edits, saving
 from .body_table import BodyTable
 from .dialogs import NewDialog, OpenDialog
@@ -50,7 +49,7 @@ class SectionDock(QDockWidget):
         self.marker: CursorMarker | None = None
         self._watched: set[str] = set()
         self.toolbar, self._panes = EditorToolbar(), QSplitter()
-        self.message, self.misfit = QLabel(_WELCOME), QLabel()
+        self.message, self.misfit = MessageLine(_WELCOME), QLabel()
         self._lay_out()
         self._map_tools: tuple[DrawLine | PickLine, ...] = DrawLine(canvas), PickLine(canvas)
         self._connect_buttons()
@@ -123,21 +122,9 @@ class SectionDock(QDockWidget):
             event.ignore()
 
     def event(self, event: QEvent) -> bool:
-        is_key = event.type() in (QEvent.Type.ShortcutOverride, QEvent.Type.KeyPress)
-        action = self.toolbar.action_for(cast(QKeyEvent, event)) if is_key else None
-        if action is None:
-            return bool(super().event(event))
-        if event.type() == QEvent.Type.KeyPress:
-            action.trigger()
-        event.accept()
-        return True
+        return self.toolbar.takes_key(event) or bool(super().event(event))
 
     def _lay_out(self) -> None:
-        self.message.setTextFormat(Qt.TextFormat.PlainText)
-        self.message.setWordWrap(True)
-        # Of fixed size, so that a new message does not move the section under the cursor.
-        self.message.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
-        self.message.setFixedHeight(2 * self.message.fontMetrics().lineSpacing() + 4)
         self.misfit.setStyleSheet("font-weight: bold")
         foot, whole = QHBoxLayout(), QVBoxLayout()
         foot.addWidget(self.message, 1)
@@ -176,8 +163,7 @@ class SectionDock(QDockWidget):
             signal.connect(lambda *_, act=act: self.view and act(self.view))
 
     def _say(self, text: str) -> None:
-        self.message.setText(text or Tool.EDIT.value)
-        self.message.setToolTip(f"<p>{html.escape(text)}</p>" if text else "")
+        self.message.say(text or Tool.EDIT.value)
 
     def _show_state(self) -> None:
         if self.view is not None:

@@ -7,9 +7,9 @@ from typing import Protocol
 import numpy as np
 
 from ....core.basics.arrays import FloatArray
+from ...panels.viewport import Viewport
 from . import picking
 from .document import SectionDocument
-from .viewport import Viewport
 
 _SLIP = 3.0  # pixels that a click may move
 

@@ -3,67 +3,17 @@
 from __future__ import annotations
 
 import numpy as np
-from qgis.PyQt.QtCore import QLineF, QPointF, QRectF, Qt
-from qgis.PyQt.QtGui import QColor, QPainter, QPainterPath, QPen, QPolygonF
+from qgis.PyQt.QtCore import QLineF, QRectF, Qt
+from qgis.PyQt.QtGui import QColor, QPainter, QPainterPath
 
 from ....core.basics.arrays import FloatArray
-from ....core.basics.round_numbers import multiples, round_step
 from ...figures import BLACK, BLUE, RED
-from ...text import number_text
+from ...panels.axes import pen, polygon
+from ...panels.viewport import Viewport
 from ..palette import body_colours
 from .document import SectionDocument
-from .viewport import Viewport
 
-_RULE = "#e4e4e4"
 _MOST_TICKS = 150
-
-
-def pen(colour: str, width: float = 1, style: Qt.PenStyle = Qt.PenStyle.SolidLine) -> QPen:
-    return QPen(QColor(colour), width, style)
-
-
-def polygon(pixels: FloatArray) -> QPolygonF:
-    """Filled through its memory: making a QPointF of each point would take most of a frame."""
-    points = QPolygonF()
-    if len(pixels):
-        points.fill(QPointF(), len(pixels))
-        memory = points.data()
-        memory.setsize(16 * len(pixels))
-        np.frombuffer(memory, float).reshape(-1, 2)[:] = pixels
-    return points
-
-
-def draw_axes(painter: QPainter, port: Viewport, caption: str, with_distances: bool) -> None:
-    box, align = port.box, Qt.AlignmentFlag
-    painter.setClipping(False)
-    painter.setRenderHint(QPainter.RenderHint.Antialiasing, False)
-    steps = (round_step(size) for size in np.array([110, 38]) / np.abs(port.scale))
-    across, up = (multiples(step, low, high) for step, low, high in zip(steps, port.low, port.high))
-    for value in across:
-        x = port.to_pixels(np.array([value, 0]))[0]
-        painter.setPen(pen(_RULE))
-        painter.drawLine(QLineF(x, box.top(), x, box.bottom()))
-        text = f"{number_text(value)} m"
-        fits = x + painter.fontMetrics().horizontalAdvance(text) / 2 <= painter.window().right()
-        if with_distances and fits:
-            painter.setPen(pen(BLACK))
-            painter.drawText(QRectF(x - 60, box.bottom() + 2, 120, 18), align.AlignCenter, text)
-    for value in up:
-        y = port.to_pixels(np.array([0, value]))[1]
-        painter.setPen(pen(_RULE))
-        painter.drawLine(QLineF(box.left(), y, box.right(), y))
-        painter.setPen(pen(BLACK))
-        place = QRectF(0, y - 9, box.left() - 5, 18)
-        painter.drawText(place, align.AlignRight | align.AlignVCenter, number_text(value))
-    painter.save()
-    painter.translate(2, box.bottom())
-    painter.rotate(-90)
-    painter.drawText(QRectF(0, 0, box.height(), 18), align.AlignCenter, caption)
-    painter.restore()
-    painter.setBrush(Qt.BrushStyle.NoBrush)
-    painter.drawRect(box)
-    painter.setClipRect(box)
-    painter.setRenderHint(QPainter.RenderHint.Antialiasing)
 
 
 def draw_curves(painter: QPainter, port: Viewport, document: SectionDocument) -> None:

@@ -7,9 +7,9 @@ from qgis.core import QgsPointXY
 
 from ....core.basics.arrays import FloatArray
 from ....core.sections.corners import nearest_on_segments
+from ...panels.viewport import Viewport
 from .. import shapes
 from .document import SectionDocument
-from .viewport import Viewport
 
 REACH = 7.0  # pixels
 

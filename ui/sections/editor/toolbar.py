@@ -2,15 +2,12 @@
 
 from __future__ import annotations
 
-from typing import cast
-
-from qgis.core import QgsApplication
-from qgis.PyQt.QtCore import QSize, Qt
-from qgis.PyQt.QtGui import QKeyEvent, QKeySequence
-from qgis.PyQt.QtWidgets import QAction, QComboBox, QToolBar, QToolButton
+from qgis.PyQt.QtGui import QKeySequence
+from qgis.PyQt.QtWidgets import QComboBox
 
 from ....core.sections.regional import Regional
 from ... import manual
+from ...panels.controls import DockToolbar
 
 _REGIONALS = {
     Regional.OFFSET: "Regional: offset",
@@ -19,54 +16,53 @@ _REGIONALS = {
 }
 
 
-class EditorToolbar(QToolBar):
+class EditorToolbar(DockToolbar):
     def __init__(self) -> None:
         super().__init__()
-        self.setIconSize(QSize(20, 20))
-        self.draw = self._add(
+        self.draw = self.button(
             "Draw a line",
             "mActionCaptureLine",
             "Start a section along a line that you draw on the map.",
         )
-        self.pick = self._add(
+        self.pick = self.button(
             "Pick a line",
             "mActionSelect",
             "Start a section along an existing line feature on the map.",
         )
-        self.open = self._add(
+        self.open = self.button(
             "Open", "mActionFileOpen", "Edit a section whose layers are in the project."
         )
         self._always = self.actions()
-        self.save = self._add(
+        self.save = self.button(
             "Save",
             "mActionFileSave",
             "Save the changes to the bodies. A new section is saved to a GeoPackage.",
         )
         self.addSeparator()
-        self.undo = self._add("Undo", "mActionUndo", "Undo the last edit.")
-        self.redo = self._add("Redo", "mActionRedo", "Redo the edit that was undone.")
-        self.zoom = self._add("Zoom", "mActionZoomFullExtent", "Show the whole profile.")
+        self.undo = self.button("Undo", "mActionUndo", "Undo the last edit.")
+        self.redo = self.button("Redo", "mActionRedo", "Redo the edit that was undone.")
+        self.zoom = self.button("Zoom", "mActionZoomFullExtent", "Show the whole profile.")
         self.addSeparator()
-        self.add = self._add(
+        self.add = self.button(
             "Add",
             "mActionCapturePolygon",
             "Draw a new body. Its area is cut out of the existing bodies.",
         )
-        self.split = self._add(
+        self.split = self.button(
             "Split", "mActionSplitFeatures", "Split bodies along a line that you draw."
         )
-        self.delete = self._add(
+        self.delete = self.button(
             "Delete",
             "mActionDeleteSelected",
             "Delete the selected vertices, or else the selected body.",
         )
         self.addSeparator()
-        self.fit_densities = self._add(
+        self.fit_densities = self.button(
             "Invert densities",
             "",
             "Invert for the densities of all bodies, each between its min and max density.",
         )
-        self.fit_shape = self._add(
+        self.fit_shape = self.button(
             "Invert geometry",
             "",
             "Invert for the positions of the selected vertices, or else for the base of the "
@@ -80,7 +76,7 @@ class EditorToolbar(QToolBar):
         for kind, text in _REGIONALS.items():
             self.regional.addItem(text, kind.value)
         self.addWidget(self.regional)
-        self.help = self._add(
+        self.help = self.button(
             "Help", "mActionHelpContents", "Open the editor's page of the manual."
         )
         self.help.triggered.connect(lambda: manual.open_page(manual.SECTION_EDITOR))
@@ -89,28 +85,15 @@ class EditorToolbar(QToolBar):
         for action in (self.draw, self.pick, self.add, self.split):
             action.setCheckable(True)
         # Only what starts the work is spelt out, so that all fits beside QGIS's panels.
-        for action in (self.draw, self.add):
-            button = cast(QToolButton, self.widgetForAction(action))
-            button.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
+        self.spell_out(self.draw, self.add)
         keys = QKeySequence.StandardKey
-        self._keys = {
+        self.keys = {
             self.undo: keys.Undo,
             self.redo: keys.Redo,
             self.save: keys.Save,
             self.delete: keys.Delete,
         }
 
-    def action_for(self, event: QKeyEvent) -> QAction | None:
-        """QGIS has shortcuts on the same keys, so the dock takes them as plain key presses."""
-        return next((action for action, key in self._keys.items() if event.matches(key)), None)
-
     def enable_editing(self, is_on: bool) -> None:
         for action in self.actions():
             action.setEnabled(is_on or action in self._always)
-
-    def _add(self, text: str, icon: str, tip: str) -> QAction:
-        action = self.addAction(text)
-        if icon:
-            action.setIcon(QgsApplication.getThemeIcon(f"/{icon}.svg"))
-        action.setToolTip(f"<b>{text}</b><br>{tip}")
-        return action

@@ -14,11 +14,12 @@ from qgis.PyQt.QtWidgets import QWidget
 from ....core.basics.arrays import FloatArray
 from ....core.basics.errors import InputError
 from ...figures import GREY, RED
+from ...panels.axes import distance_ticks, draw_axes, pen, polygon
+from ...panels.viewport import Viewport, pixel_of
 from ..section_figure import section_window
 from . import edits, painting, picking
 from .document import SectionDocument
 from .gestures import Gesture, Mark, MoveCorner, Pan
-from .viewport import Viewport
 
 _LEFT, _EDGE, _FOOT, _CURVE_SHARE = 78, 8, 22, 0.36
 Button, Key, Modifier = Qt.MouseButton, Qt.Key, Qt.KeyboardModifier
@@ -90,26 +91,26 @@ class SectionView(QWidget):
     def paintEvent(self, event: QPaintEvent) -> None:
         painter, port, curves = QPainter(self), self.port, self._curve_port()
         painter.fillRect(self.rect(), QColor("white"))
-        painting.draw_axes(painter, curves, "mGal", False)
+        draw_axes(painter, curves, "mGal", distance_ticks(curves, None))
         painting.draw_curves(painter, curves, self.document)
         stretch = -port.scale[1] / port.scale[0]
-        painting.draw_axes(painter, port, f"Elevation (m), VE {stretch:.2g}×", True)
+        draw_axes(painter, port, f"Elevation (m), VE {stretch:.2g}×", distance_ticks(port, "m"))
         painting.draw_section(painter, port, self.document)
         is_drawing = self._tool is not Tool.EDIT
         places = np.vstack([self._sketch, self._cursor]) if is_drawing else self._sketch
         sketch = port.to_pixels(places)
-        painter.setPen(painting.pen(RED, 1.5))
-        painter.drawPolyline(painting.polygon(sketch))
+        painter.setPen(pen(RED, 1.5))
+        painter.drawPolyline(polygon(sketch))
         if is_drawing:
             painting.draw_handles(painter, sketch, RED)
         painter.setClipRect(curves.box)
-        painter.setPen(painting.pen(GREY))
+        painter.setPen(pen(GREY))
         for x, _ in port.to_pixels(self._cursor).tolist():
             painter.drawLine(QLineF(x, curves.box.top(), x, curves.box.bottom()))
         painter.end()
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
-        pixel, button = _pixel(event), event.button()
+        pixel, button = pixel_of(event), event.button()
         if self._gesture is not None:
             return
         corner = picking.corner_at(self.document, self.port, pixel)
@@ -131,9 +132,9 @@ class SectionView(QWidget):
 
     def mouseMoveEvent(self, event: QMouseEvent) -> None:
         if self._gesture is not None:
-            self._gesture.follow(_pixel(event), not event.modifiers() & Modifier.ControlModifier)
+            self._gesture.follow(pixel_of(event), not event.modifiers() & Modifier.ControlModifier)
         is_drawing = self._tool is not Tool.EDIT
-        self._cursor = (self._place(event) if is_drawing else self.port.to_values(_pixel(event)))[
+        self._cursor = (self._place(event) if is_drawing else self.port.to_values(pixel_of(event)))[
             None
         ]
         self.hovered.emit(float(self._cursor[0, 0]))
@@ -142,10 +143,10 @@ class SectionView(QWidget):
     def mouseReleaseEvent(self, event: QMouseEvent) -> None:
         gesture, self._gesture = self._gesture, None
         if gesture is not None:
-            gesture.finish(_pixel(event))
+            gesture.finish(pixel_of(event))
 
     def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
-        where = self.document, self.port, _pixel(event)
+        where = self.document, self.port, pixel_of(event)
         if event.button() != Button.LeftButton:
             return
         self._gesture = None
@@ -190,8 +191,8 @@ class SectionView(QWidget):
 
     def _place(self, event: QMouseEvent) -> FloatArray:
         if event.modifiers() & Modifier.ControlModifier:
-            return self.port.to_values(_pixel(event))
-        return picking.snapped(self.document, self.port, _pixel(event))
+            return self.port.to_values(pixel_of(event))
+        return picking.snapped(self.document, self.port, pixel_of(event))
 
     def _drop_gesture(self) -> None:
         self._gesture = None
@@ -201,7 +202,3 @@ class SectionView(QWidget):
         edit = edits.add_body if self._tool is Tool.ADD else edits.split_bodies
         self.tool_finished.emit()
         self.attempt(edit, sketch)
-
-
-def _pixel(event: QMouseEvent) -> FloatArray:
-    return np.array([event.pos().x(), event.pos().y()], float)

@@ -7,8 +7,9 @@ from functools import cached_property
 
 import numpy as np
 from qgis.PyQt.QtCore import QRectF
+from qgis.PyQt.QtGui import QMouseEvent
 
-from ....core.basics.arrays import FloatArray
+from ...core.basics.arrays import FloatArray
 
 _SPANS = 1.0, 1e8  # metres
 
@@ -37,8 +38,15 @@ class Viewport:
             self, low=self.low - pixels / self.scale, high=self.high - pixels / self.scale
         )
 
-    def zoomed(self, pixel: FloatArray, factors: FloatArray) -> Viewport:
+    def zoomed(
+        self, pixel: FloatArray, factors: FloatArray, spans: tuple[float, float] = _SPANS
+    ) -> Viewport:
+        """No side gets shorter or longer than `spans`."""
         centre, span = self.to_values(pixel), self.high - self.low
-        shrink = np.clip(span / factors, *_SPANS) / span
+        shrink = np.clip(span / factors, *spans) / span
         low = centre + (self.low - centre) * shrink
         return replace(self, low=low, high=low + span * shrink)
+
+
+def pixel_of(event: QMouseEvent) -> FloatArray:
+    return np.array([event.pos().x(), event.pos().y()], float)

@@ -1,0 +1,1 @@
+"""What the docks share: their buttons, and panels with axes that Qt paints."""

@@ -1,0 +1,1 @@
+"""The survey dock. Each of its tabs has a folder."""

@@ -1,0 +1,156 @@
+"""Marks in a layer's field `exclude`. They go through its edit buffer, which gives QGIS's own
+undo and its prompts to save, and lets algorithms see them at once."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable
+from contextlib import suppress
+from functools import partial
+from typing import Any
+
+from qgis.core import QgsFeatureRequest, QgsProject, QgsVectorDataProvider, QgsVectorLayer
+from qgis.PyQt import sip
+from qgis.PyQt.QtCore import QObject, QTimer, pyqtSignal
+from qgis.PyQt.QtGui import QKeySequence
+
+from ...core.basics.errors import InputError
+from ...core.basics.exclusion import EXCLUDE, excluded
+from ..compat import integer_field, to_text
+from ..panels.controls import DockToolbar
+
+_COMMANDS = {True: "Exclude", False: "Restore"}  # in the layer's undo stack
+
+
+def excluded_ids(layer: QgsVectorLayer) -> set[int]:
+    index = layer.fields().lookupField(EXCLUDE)
+    if index < 0:
+        return set()
+    request = QgsFeatureRequest().setFlags(QgsFeatureRequest.Flag.NoGeometry)
+    rows = list(layer.getFeatures(request.setSubsetOfAttributes([index])))
+    marks = excluded([to_text(row[index]) for row in rows])
+    return {row.id() for row, is_marked in zip(rows, marks) if is_marked}
+
+
+def set_excluded(layer: QgsVectorLayer, ids: Iterable[int], is_excluded: bool) -> int:
+    """As one step to undo. Returns the number of rows that changed."""
+    marked = excluded_ids(layer)
+    changing = [key for key in ids if (key in marked) != is_excluded]
+    if not changing:
+        return 0
+    refusal = InputError(
+        f'"{layer.name()}" cannot be edited. Export it to a GeoPackage, and use that layer.'
+    )
+    can = layer.dataProvider().capabilities()
+    if not can & QgsVectorDataProvider.Capability.ChangeAttributeValues:
+        raise refusal
+    if not (layer.isEditable() or layer.startEditing()):
+        raise refusal
+    layer.beginEditCommand(_COMMANDS[is_excluded])
+    if layer.fields().lookupField(EXCLUDE) < 0:
+        layer.addAttribute(integer_field(EXCLUDE))
+    index = layer.fields().lookupField(EXCLUDE)
+    value = _as_field_value(layer, index, is_excluded) if index >= 0 else None
+    if value is None or not all(layer.changeAttributeValue(key, index, value) for key in changing):
+        layer.destroyEditCommand()
+        raise refusal
+    layer.endEditCommand()
+    layer.triggerRepaint()
+    return len(changing)
+
+
+def _as_field_value(layer: QgsVectorLayer, index: int, is_excluded: bool) -> object:
+    field = layer.fields().at(index)
+    if field.isNumeric():
+        return int(is_excluded)
+    return is_excluded if "bool" in field.typeName().lower() else str(int(is_excluded))
+
+
+class Exclusions(QObject):
+    """One tab's marks, with its Undo, Redo and Save buttons."""
+
+    changed = pyqtSignal()  # the layer's data did, by whatever means; once for a burst of edits
+    remarked = pyqtSignal(str)
+
+    def __init__(self, toolbar: DockToolbar, project: QgsProject) -> None:
+        super().__init__(toolbar)
+        self.layer: QgsVectorLayer | None = None
+        self.undo = toolbar.button("Undo", "mActionUndo", "Undo the last change to the layer.")
+        self.redo = toolbar.button("Redo", "mActionRedo", "Redo the change that was undone.")
+        self.save = toolbar.button(
+            "Save", "mActionFileSave", 'Save the field "exclude" to the layer\'s file.'
+        )
+        keys = QKeySequence.StandardKey
+        toolbar.keys |= {self.undo: keys.Undo, self.redo: keys.Redo, self.save: keys.Save}
+        self.undo.triggered.connect(partial(self._on_layer, lambda x: x.undoStack().undo()))
+        self.redo.triggered.connect(partial(self._on_layer, lambda x: x.undoStack().redo()))
+        self.save.triggered.connect(partial(self._on_layer, self._commit))
+        self._soon = QTimer(self)
+        self._soon.setSingleShot(True)
+        self._soon.timeout.connect(self._announce)
+        project.projectSaved.connect(self._save_with_project)
+        self._enable()
+
+    def watch(self, layer: QgsVectorLayer | None) -> None:
+        if self.layer is not None and not sip.isdeleted(self.layer):
+            for signal in _signals_of_change(self.layer):
+                with suppress(TypeError):
+                    signal.disconnect(self._note_change)
+        self._soon.stop()
+        self.layer = layer
+        for signal in [] if layer is None else _signals_of_change(layer):
+            signal.connect(self._note_change)
+        self._enable()
+
+    def mark(self, ids: Iterable[int], is_excluded: bool) -> int:
+        """Returns the number of rows that changed."""
+        try:
+            return 0 if self.layer is None else set_excluded(self.layer, ids, is_excluded)
+        except InputError as refusal:
+            self.remarked.emit(str(refusal))
+            return 0
+
+    def _note_change(self, *_: object) -> None:
+        self._soon.start(0)
+
+    def _announce(self) -> None:
+        self._enable()
+        self.changed.emit()
+
+    def _enable(self) -> None:
+        layer = self.layer
+        self.undo.setEnabled(layer is not None and layer.undoStack().canUndo())
+        self.redo.setEnabled(layer is not None and layer.undoStack().canRedo())
+        self.save.setEnabled(layer is not None and layer.isModified())
+
+    def _on_layer(self, act: Callable[[QgsVectorLayer], object], *_: object) -> None:
+        if self.layer is not None:
+            act(self.layer)
+            self.layer.triggerRepaint()
+
+    def _commit(self, layer: QgsVectorLayer) -> None:
+        if not layer.commitChanges():
+            self.remarked.emit(f"The marks were not saved: {' '.join(layer.commitErrors())}")
+        elif layer.providerType() == "memory":
+            self.remarked.emit(
+                f'"{layer.name()}" is a temporary layer, and will be empty when the project is '
+                'reopened. To keep it, right-click it and choose "Make Permanent".'
+            )
+        else:
+            self.remarked.emit(f"Saved in {layer.source().partition('|')[0]}")
+
+    def _save_with_project(self) -> None:
+        """Unless the layer has other edits too, which the user may not want to keep."""
+        if self.layer is None or not self.layer.isModified():
+            return
+        stack = self.layer.undoStack()
+        if {stack.text(step) for step in range(stack.index())} <= set(_COMMANDS.values()):
+            self._commit(self.layer)
+        else:
+            self.remarked.emit("The project is saved, but the layer is not. Press Save here too.")
+
+
+def _signals_of_change(layer: QgsVectorLayer) -> list[Any]:
+    return [
+        *(layer.undoStack().indexChanged, layer.editingStopped, layer.afterCommitChanges),
+        *(layer.subsetStringChanged, layer.dataSourceChanged, layer.dataChanged),
+    ]

@@ -1,0 +1,127 @@
+"""A plot that Qt paints, quickly enough to follow the mouse."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from enum import Enum, auto
+from typing import NamedTuple
+
+import numpy as np
+from qgis.PyQt.QtCore import QLineF, QPointF, QRectF, Qt
+from qgis.PyQt.QtGui import QColor, QPainter, QPaintEvent
+from qgis.PyQt.QtWidgets import QWidget
+
+from ...core.basics.arrays import FloatArray
+from ..figures import BLACK
+from ..panels.axes import Ticks, distance_ticks, draw_axes, pen, polygon
+from ..panels.viewport import Viewport
+
+_LEFT, _EDGE, _FOOT = 66, 5, 21  # pixels
+_MARGIN = 0.08  # of the values' range
+_FAR = 1e5  # pixels; Qt is slow with lines that end further out
+
+
+class Look(Enum):
+    LINE = auto()  # broken where a point is NaN
+    DOTS = auto()
+    RINGS = auto()
+    CROSSES = auto()
+
+
+class Series(NamedTuple):
+    points: FloatArray  # shaped (point, 2)
+    look: Look
+    colour: str
+    size: float  # pixels
+    label: str = ""  # for the key
+    sets_range: bool = True
+
+
+class Plot(QWidget):
+    """With no `view`, it shows all that its series hold."""
+
+    def __init__(
+        self,
+        caption: str,
+        ticks: Callable[[Viewport], Ticks] = lambda port: distance_ticks(port, "m"),
+        has_foot: bool = True,
+        least_range: float = 0.01,
+    ) -> None:
+        super().__init__()
+        self.caption, self._ticks, self._has_foot = caption, ticks, has_foot
+        self._least_range = least_range
+        self.series: Sequence[Series] = ()
+        self.view: Viewport | None = None
+        self._whole = Viewport(QRectF(), np.zeros(2), np.ones(2))
+        self.setMinimumSize(200, 45)
+
+    @property
+    def port(self) -> Viewport:
+        foot = _FOOT if self._has_foot else _EDGE
+        box = QRectF(_LEFT, _EDGE, self.width() - _LEFT - _EDGE, self.height() - _EDGE - foot)
+        return replace(self.view or self._whole, box=box)
+
+    def show_series(self, series: Sequence[Series], across: FloatArray | None = None) -> None:
+        """`across` gives the ends of the horizontal axis, for plots that share it."""
+        self.series = series
+        points = np.vstack([np.empty((0, 2)), *(one.points for one in series if one.sets_range)])
+        points = points[np.isfinite(points).all(axis=1)]
+        low, high = (points.min(axis=0), points.max(axis=0)) if len(points) else np.zeros((2, 2))
+        half = np.maximum((high - low) * [0.5, 0.5 + _MARGIN], self._least_range / 2)
+        low, high = (low + high) / 2 - half, (low + high) / 2 + half
+        if across is not None:
+            low[0], high[0] = across
+        self._whole = Viewport(QRectF(), low, high)
+        self.update()
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        painter, port = QPainter(self), self.port
+        painter.fillRect(self.rect(), QColor("white"))
+        if self.series:
+            ticks = [(x, text if self._has_foot else "") for x, text in self._ticks(port)]
+            draw_axes(painter, port, self.caption, ticks)
+            for one in self.series:
+                _draw(painter, one, port.to_pixels(one.points))
+            _draw_key(painter, port.box, [x for x in self.series if x.label and len(x.points)])
+            self.paint_over(painter)
+        painter.end()
+
+    def paint_over(self, painter: QPainter) -> None:
+        """For a subclass to draw more."""
+
+
+def _draw(painter: QPainter, series: Series, pixels: FloatArray) -> None:
+    is_known, radius = np.isfinite(pixels).all(axis=1), series.size / 2
+    painter.setBrush(Qt.BrushStyle.NoBrush)
+    if series.look is Look.LINE:
+        painter.setPen(pen(series.colour, series.size))
+        for part in np.split(pixels.clip(-_FAR, _FAR), np.flatnonzero(~is_known)):
+            painter.drawPolyline(polygon(part[np.isfinite(part).all(axis=1)]))
+        return
+    pixels = pixels[is_known & (np.abs(np.nan_to_num(pixels)) < _FAR).all(axis=1)]
+    if series.look is Look.DOTS:
+        dots = pen(series.colour, series.size)
+        dots.setCapStyle(Qt.PenCapStyle.RoundCap)
+        painter.setPen(dots)
+        painter.drawPoints(polygon(pixels))
+        return
+    painter.setPen(pen(series.colour, 1.4))
+    for x, y in pixels.tolist():
+        if series.look is Look.RINGS:
+            painter.drawEllipse(QPointF(x, y), radius, radius)
+        else:
+            painter.drawLine(QLineF(x - radius, y - radius, x + radius, y + radius))
+            painter.drawLine(QLineF(x - radius, y + radius, x + radius, y - radius))
+
+
+def _draw_key(painter: QPainter, box: QRectF, labelled: Sequence[Series]) -> None:
+    x, y, metrics = box.left() + 6, box.top() + 9, painter.fontMetrics()
+    for series in labelled:
+        width = metrics.horizontalAdvance(series.label) + 26
+        painter.fillRect(QRectF(x - 2, y - 7, width, 15), QColor(255, 255, 255, 190))
+        sample = [[x, y], [x + 12, y]] if series.look is Look.LINE else [[x + 6, y]]
+        _draw(painter, series, np.array(sample))
+        painter.setPen(pen(BLACK))
+        painter.drawText(QPointF(x + 16, y + metrics.ascent() / 2 - 1), series.label)
+        x += width

@@ -44,6 +44,7 @@ def read_readings(
     separator: str = "auto",
     decimal_mark: str = "auto",
     encoding: str | None = None,
+    keep_excluded: bool = False,
 ) -> dict[str, FloatArray]:
     """Read files of Scintrex CG-3, CG-5 and CG-6 and ZLS Burris meters, and field books.
 
@@ -83,6 +84,9 @@ def read_readings(
     decimal_mark : {"auto", "point", "comma"}
     encoding : str, optional
         Of a file that is not Unicode. The default is "cp1252".
+    keep_excluded : bool
+        Also return the readings that are disabled with a # or marked in a column "exclude". No
+        other function looks at the mark, so leave them out before you use the readings.
 
     Returns
     -------
@@ -95,6 +99,8 @@ def read_readings(
         - "tide_meter": the meter's tide correction in mGal, for "tide_lon" and "tide_lat"
         - "tide_done": 1 if the reading includes a tide correction, 0 if not, NaN if not known
         - "duration" (s), "inst_h" (m), "pressure" (hPa), "tare"
+        - "tilt_x", "tilt_y": arc seconds
+        - "exclude": 1 for the readings that `keep_excluded` adds, and 0 for the others
         - "longitude", "latitude" (degrees), or "easting", "northing"
         - "height" (m), and "h_meter" for what a meter's file states, reliable or not
 
@@ -148,7 +154,15 @@ def read_readings(
     if not combining.has_field_book(files):
         for name in (name for name, is_given in unused.items() if is_given):
             warn(f"`{name}` is not used. It is for field books, and these files are a meter's.")
-    return _table(files, shift)
+    table = _table(files, shift)
+    if keep_excluded or not (marked := table["exclude"] != 0).any():
+        return table
+    warn(
+        f"Readings that are disabled or marked in their file are left out: {marked.sum():,} "
+        f'(first: line {table["file_line"][marked][0]} of "{table["file"][marked][0]}"). To get '
+        "them, give `keep_excluded`."
+    )
+    return {name: values[~marked] for name, values in table.items()}
 
 
 def _sources(paths: Any) -> dict[Path, str]:
@@ -170,10 +184,10 @@ def _sources(paths: Any) -> dict[Path, str]:
 def _table(files: Sequence[ReadingsFile], time_shift: float) -> dict[str, FloatArray]:
     table = combining.joined([_columns(file) for file in files], time_shift)
     is_meters = np.isfinite(table["h_meter"])
-    trusted, doubts = trusted_heights(
-        table["station"].tolist(), table["h_meter"], MeterHeights.AUTO, is_meters
-    )
-    table["height"] = np.where(is_meters, trusted, table["height"])
+    used = np.where(table["exclude"] == 0, table["h_meter"], np.nan)
+    trusted, doubts = trusted_heights(table["station"].tolist(), used, MeterHeights.AUTO, is_meters)
+    if np.isnan(trusted).all():
+        table["height"][is_meters] = np.nan
     if doubts and np.isnan(trusted).all():
         warn(
             "The heights in the meter's file differ between visits, as those of its GPS do. They "

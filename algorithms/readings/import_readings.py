@@ -60,6 +60,8 @@ class ImportReadings(GravimetryAlgorithm):
         "including any tide correction that the meter applied), <b>sd</b>, <b>meter</b> and "
         "<b>tide_meter</b>. The log accounts for every line. A reading that appears in several "
         "files is imported once.",
+        "The fields <b>file</b> and <b>file_line</b> say where each reading came from. A reading "
+        "that is disabled in its file, with a # before it, gets <b>exclude</b> = 1.",
         'For exact positions and heights, choose a layer or a table as "Station positions". After '
         'the import, run "Tide correction".',
     )

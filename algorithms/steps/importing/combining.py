@@ -8,6 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ....core.basics.errors import InputError
+from ....core.basics.exclusion import EXCLUDE
 from ....core.formats.meters.combining import (
     FIRST_COLUMNS,
     SCALE_RANGE,
@@ -75,7 +76,9 @@ def combine_files(settings: CombineSettings, files: Sequence[ReadingsFile], log:
     x, y, crs = locate(settings.positions, files, columns["station"].tolist(), columns, log)
     del columns["x"], columns["y"]
     first = {name: columns[name] for name in (*FIRST_COLUMNS, "tide_meter")}
-    last = {"h_meter": columns.pop("h_meter")}
+    last = {name: columns.pop(name) for name in ("h_meter", "tilt_x", "tilt_y", EXCLUDE)}
+    if count := last[EXCLUDE].sum():
+        log.facts["Excluded readings"] = f"{count:,} of {len(x):,}"
     return Imported(first | columns | last, x, y, crs)
 
 
@@ -88,7 +91,7 @@ def _settle_tide(file: ReadingsFile, stated: TideApplied, label: Labels) -> None
     is_one_meter = len(set(file.texts["meter"])) == 1
     evidence = tide_evidence(file.texts["station"], time, reading, tide) if is_one_meter else None
     if evidence is not None and evidence.is_applied is not None:
-        done[unknown] = evidence.is_applied
+        done[np.isnan(done)] = evidence.is_applied
         file.notes.append(
             "The file does not state whether the tide correction was applied; its repeat visits "
             "show it."

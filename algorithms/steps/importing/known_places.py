@@ -4,13 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import compress
 from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 from qgis.core import QgsCoordinateReferenceSystem, QgsWkbTypes
 
-from ....core.basics.arrays import FloatArray
+from ....core.basics.arrays import BoolArray, FloatArray
 from ....core.basics.errors import InputError
 from ....core.basics.names import name_key, quoted
 from ....core.formats.tables.columns import NO_COLUMN
@@ -78,9 +79,11 @@ class KnownPlaces:
             title, names, places = _of_table(given, crs, source is not None, with_heights)
         return cls(title, names, places, _in_metres(given, places), given.label)
 
-    def of(self, names: Sequence[str]) -> tuple[Places, Notes]:
+    def of(self, names: Sequence[str], is_used: BoolArray | None = None) -> tuple[Places, Notes]:
+        """Only the names that are used give cause for a message."""
         metres, notes = self.metres, Notes()
-        keys, wanted = list(map(name_key, self.names)), set(map(name_key, names))
+        used = names if is_used is None else list(compress(names, is_used))
+        keys, wanted = list(map(name_key, self.names)), set(map(name_key, used))
         row_of: dict[str, int] = {}
         for row in map(int, np.flatnonzero(np.isfinite(metres).all(axis=1))):
             first = row_of.setdefault(keys[row], row)
@@ -90,7 +93,7 @@ class KnownPlaces:
                     f"Choose another field for {self.label('STATION_FIELD')}, or filter the layer."
                 )
         rows = np.array([row_of.get(name_key(name), -1) for name in names], int)
-        if absent := list(dict.fromkeys(name for name, row in zip(names, rows) if row < 0)):
+        if absent := list(dict.fromkeys(name for name in used if name_key(name) not in row_of)):
             notes.warn(f'"{self.title}" has no position for {quoted(absent)}.')
         known = self.places.x, self.places.y, self.places.height
         x, y, height = (np.where(rows >= 0, values[rows], np.nan) for values in known)

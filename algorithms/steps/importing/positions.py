@@ -79,7 +79,7 @@ def locate(
     """For the files' sound rows. Their heights in `numbers` become the best known."""
     projected, stations = settings.crs, None
     if settings.known is not None:
-        stations, notes = settings.known.of(names)
+        stations, notes = settings.known.of(names, numbers["exclude"] == 0)
         log.add(notes)
     crs = stations.crs if stations else projected if projected.isValid() else geographic_crs()
     parts = []
@@ -115,10 +115,16 @@ def _take_heights(
     surveyed: FloatArray,
 ) -> None:
     is_typed = np.concatenate([np.full(file.is_sound.sum(), file.kind == TYPED) for file in files])
-    trusted, warnings = trusted_heights(names, numbers["h_meter"], choice, np.isnan(surveyed))
+    is_used = numbers["exclude"] == 0
+    trusted, warnings = trusted_heights(
+        names, np.where(is_used, numbers["h_meter"], np.nan), choice, np.isnan(surveyed)
+    )
+    if np.isfinite(trusted).any():
+        trusted = numbers["h_meter"]  # an excluded reading may be restored
     log.warn(*warnings)
     own = np.where(is_typed, numbers["height"], trusted)
-    if np.isfinite(surveyed).any() and (mixed := np.isnan(surveyed) & np.isfinite(own)).any():
+    mixed = np.isnan(surveyed) & np.isfinite(own) & is_used
+    if np.isfinite(surveyed[is_used]).any() and mixed.any():
         log.warn(
             f"{log.label('STATIONS')} has no height for "
             f"{quoted(list(dict.fromkeys(np.array(names)[mixed])))}. The height in the file of "

@@ -123,7 +123,7 @@ def read_files(settings: FileSettings, log: Log) -> list[ReadingsFile]:
 def log_file(log: Log, file: ReadingsFile) -> None:
     sound, done = file.is_sound, file.numbers["tide_done"]
     states = {"applied": done == 1, "not applied": done == 0, "not known": np.isnan(done)}
-    tide = " or ".join(name for name, rows in states.items() if rows[sound].any())
+    tide = " or ".join(name for name, rows in states.items() if rows[file.is_used].any())
     read, repeated = sound.sum(), len(file.repeated)
     comments, damaged = len(file.comments), len(file.damaged)
     account = (
@@ -132,10 +132,15 @@ def log_file(log: Log, file: ReadingsFile) -> None:
         f"comments: {comments:,}; damaged: {damaged:,}."
     )
     notes = [account, *([f"Tide correction: {tide}."] if tide else []), *file.notes]
+    if len(excluded := np.flatnonzero(sound & file.is_excluded)):
+        notes.append(
+            f"Readings that are disabled or marked in the file, and get exclude = 1: "
+            f"{len(excluded):,} (first: line {file.rows[excluded[0]].number})."
+        )
     if marked := [row for row in file.comments if row.text[:1] == "#" and row.number_count > 3]:
         notes.append(
-            f"{len(marked):,} of the comments are readings with a # before them (first: line "
-            f"{marked[0].number})."
+            f"Comments that look like disabled readings, but cannot be read: {len(marked):,} "
+            f"(first: line {marked[0].number})."
         )
     log.info(" ".join(notes))
     log.warn(*file_warnings(file))

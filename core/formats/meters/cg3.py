@@ -58,6 +58,8 @@ def read_cg3(rows: Sequence[Row], source: str, options: ReadOptions) -> Readings
         "reading": dump.numbers("grav"),
         "sd": dump.numbers("sd"),
         "duration": dump.numbers("dur"),
+        "tilt_x": dump.numbers("tiltx"),
+        "tilt_y": dump.numbers("tilty"),
         "tide_meter": dump.numbers("tide"),
         "tide_done": np.ones(len(days)),  # switched off, the meter writes a tide of 0
     }

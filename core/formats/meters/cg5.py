@@ -73,6 +73,8 @@ def read_cg5(rows: Sequence[Row], source: str, options: ReadOptions) -> Readings
         "reading": dump.numbers("grav"),
         "sd": dump.numbers("sd"),
         "duration": dump.numbers("dur"),
+        "tilt_x": dump.numbers("tiltx"),
+        "tilt_y": dump.numbers("tilty"),
         "tide_meter": tide,
         "tide_done": np.array(applied, float),
         "x": longitude,

@@ -25,6 +25,7 @@ _OF_TSOFT = {
     **{"corrgravity": "corrgrav", "rawgravity": "rawgrav", "tidalcorr": "tidecorr"},
     **{"latitude": "latuser", "longitude": "lonuser", "elevation": "elevuser"},
     **{"gpslat": "latgps", "gpslong": "longps", "instheight": "instrheight"},
+    **{"xlevel": "x", "ylevel": "y"},
 }
 _ROLES = {
     **{name: name for name in ("station", "line", "date", "time")},
@@ -58,6 +59,8 @@ def read_cg6(rows: Sequence[Row], source: str, options: ReadOptions) -> Readings
         "reading": dump.numbers("corrgrav"),
         "sd": dump.numbers("stddev"),
         "duration": dump.numbers("measurdur"),
+        "tilt_x": dump.numbers("x"),
+        "tilt_y": dump.numbers("y"),
         "tide_meter": tide,
         "tide_done": np.where(np.isnan(done), _tide_by_sum(dump), done),
         "inst_h": dump.numbers("instrheight") * METRES.get(height_unit, 1),

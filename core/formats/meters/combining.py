@@ -43,11 +43,11 @@ def name_and_scale(
 def mark_tide(file: ReadingsFile, stated: TideApplied) -> BoolArray:
     """Set "tide_done" as the user says, or else the file. Returns the rows that stay unknown."""
     done = file.numbers["tide_done"]
-    unknown = np.isnan(done) & file.is_sound
+    unknown = np.isnan(done) & file.is_used
     if stated is not TideApplied.AUTO:
         done[:] = stated is TideApplied.YES
     elif (file.numbers["tide_meter"][unknown] == 0).all():  # then it makes no difference
-        done[unknown] = 1
+        done[np.isnan(done) & (file.numbers["tide_meter"] == 0)] = 1
     return unknown & np.isnan(done)
 
 
@@ -67,6 +67,7 @@ def sound_columns(file: ReadingsFile) -> dict[str, FloatArray]:
     """Without damaged and repeated lines. "h_meter" is a height that a meter recorded."""
     columns = dict(file.numbers)
     columns["h_meter"] = columns["height"] * (np.nan if file.kind == TYPED else 1)
+    columns["exclude"] = file.is_excluded.astype(int)
     columns |= {name: np.array(texts, str) for name, texts in file.texts.items()}
     columns["file"] = np.full(len(file.rows), file.source)
     columns["file_line"] = np.array([row.number for row in file.rows])
@@ -84,7 +85,7 @@ def joined(parts: Sequence[Mapping[str, FloatArray]], time_shift: float) -> dict
 def _convert(file: ReadingsFile, rows: BoolArray, table: DialTable) -> None:
     dial = file.numbers["reading"]
     converted = table.to_mgal(dial)
-    if (outside := np.flatnonzero(rows & file.is_sound & np.isnan(converted))).size:
+    if (outside := np.flatnonzero(rows & file.is_used & np.isnan(converted))).size:
         raise InputError(
             f"The reading {dial[outside[0]]:g} in line {file.rows[outside[0]].number} of "
             f'"{file.source}" is outside the dial table, which runs from {table.span[0]:g} to '
@@ -97,7 +98,7 @@ def _convert(file: ReadingsFile, rows: BoolArray, table: DialTable) -> None:
 
 def _overlap(first: ReadingsFile, second: ReadingsFile) -> bool:
     """Two field books of one time must be from two meters."""
-    one, other = (file.numbers["time"][file.is_sound] for file in (first, second))
+    one, other = (file.numbers["time"][file.is_used] for file in (first, second))
     if not (len(one) and len(other)):
         return False
     return bool(first.kind == second.kind and one.min() < other.max() and other.min() < one.max())

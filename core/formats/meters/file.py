@@ -20,6 +20,7 @@ TEXTS = "station", "meter", "loop", "line", "note"
 NUMBERS = (
     *("time", "minutes", "reading", "sd", "duration", "tide_meter", "tide_done"),
     *("inst_h", "pressure", "tare", "height", "x", "y", "tide_lon", "tide_lat"),
+    *("tilt_x", "tilt_y", "exclude"),
 )
 TYPED = "field book"
 
@@ -54,7 +55,10 @@ class ReadOptions:
 
 @dataclass
 class ReadingsFile:
-    """Columns by the names in `TEXTS` and `NUMBERS`. Times are seconds since 1970, in UTC."""
+    """Columns by the names in `TEXTS` and `NUMBERS`.
+
+    Times are seconds since 1970, in UTC. Tilts are in arc seconds.
+    """
 
     source: str
     kind: str
@@ -78,6 +82,7 @@ class ReadingsFile:
             self.texts[name] = [plain_name(text) for text in self.texts[name]]
         numbers = self.numbers
         numbers["sd"][~(numbers["sd"] > 0)] = np.nan
+        numbers["exclude"] = np.nan_to_num(numbers["exclude"])
         self.reject(np.array([not name for name in self.texts["station"]], bool), "no station")
         self.reject(~(np.abs(numbers["reading"]) < 1e7), "no number as its reading")
         self.reject(
@@ -88,6 +93,14 @@ class ReadingsFile:
     def is_sound(self) -> BoolArray:
         left_out = self.damaged.keys() | self.repeated
         return np.array([row.number not in left_out for row in self.rows], bool)
+
+    @property
+    def is_excluded(self) -> BoolArray:
+        return self.numbers["exclude"] != 0
+
+    @property
+    def is_used(self) -> BoolArray:
+        return self.is_sound & ~self.is_excluded
 
     def reject(self, rows: BoolArray | Sequence[int], reason: str) -> None:
         for index in np.arange(len(self.rows))[rows]:

@@ -13,6 +13,7 @@ from .burris import is_burris, read_burris
 from .cg3 import is_cg3, read_cg3
 from .cg5 import is_cg5, read_cg5
 from .cg6 import is_cg6, read_cg6
+from .disabled import with_disabled
 from .file import NotReadings, ReadingsFile, ReadOptions
 from .typed import read_typed
 
@@ -47,7 +48,8 @@ def read_readings(
     if not rows:
         raise NotReadings(f'"{source}" is empty. Choose a file of readings.')
     detected = detect_format(rows)
-    found = _READERS[detected if kind is Format.AUTO else kind](rows, source, options)
+    reader = _READERS[detected if kind is Format.AUTO else kind]
+    found = with_disabled(rows, lambda lines: reader(lines, source, options))
     if kind is Format.TYPED and detected is not Format.TYPED:
         found.numbers["tide_done"][:] = np.nan
         found.warnings.append(

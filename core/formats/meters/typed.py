@@ -8,6 +8,7 @@ import numpy as np
 
 from ...basics.arrays import FloatArray
 from ...basics.errors import InputError
+from ...basics.exclusion import excluded
 from ...basics.names import filled_down
 from ..tables import station_positions
 from ..tables.headings import METRES, MILLIGALS, unit_label
@@ -50,6 +51,7 @@ def read_typed(rows: Sequence[Row], source: str, options: ReadOptions) -> Readin
         [not is_blank(t) and t.lower() not in ("0", "no", "false") for t in sheet.texts("tare")],
         float,
     )
+    numbers["exclude"] = excluded([t.strip("-") for t in sheet.texts("exclude")]).astype(float)
     numbers["tide_meter"] = sheet.numbers("tide", MILLIGALS)
     numbers["tide_done"] = np.full(len(sheet.rows), np.nan if _may_hold_tide(sheet) else 0)
     texts = {name: filled_down(sheet.texts(name)) for name in ("meter", "loop")}

@@ -41,6 +41,7 @@ VALUES = {
     "meter": Role("meter gravimeter instrument", "gravimetro gravimetre", "id no serial name"),
     "loop": Role("loop", "schleife boucle circuito ciclo", "id no name number"),
     "tare": Role("tare reset"),
+    "exclude": Role("exclude excluded"),
     "inst_h": Role(
         "insth inht instrumentheight instheight instrheight meterheight hi",
         "h height ht altura hauteur hoehe höhe altezza",

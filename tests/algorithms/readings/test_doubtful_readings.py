@@ -112,16 +112,16 @@ def test_a_cg6_with_no_flags_shows_its_tide_in_its_sums(saved):
 
 
 @pytest.mark.parametrize("kind", FILES)
-def test_every_line_is_accounted_for_and_a_commented_reading_is_no_station(saved, kind):
+def test_every_line_is_accounted_for(saved, kind):
     lines, log = FILES[kind].splitlines(), Log()
     lines[-3], lines[-2] = "#" + lines[-3], lines[-2][:19]
     layer = imported(saved("\n".join(lines)), log, TIME_ZONE="UTC")
-    assert [row["station"] for row in rows(layer)] == ["1", "1", "12", "1"]
+    assert [row["station"] for row in rows(layer)] == ["1", "1", "12", "7", "1"]
     total = sum(map(bool, lines))
     assert re.search(
-        f"has {total} lines.* Read: 4; .*: 0; .*: {total - 5}; damaged: 1", log.infos[0]
+        f"has {total} lines.* Read: 5; .*: 0; .*: {total - 6}; damaged: 1", log.infos[0]
     )
-    assert f"with a # before them (first: line {len(lines) - 2})" in log.infos[0]
+    assert f"exclude = 1: 1 (first: line {len(lines) - 2})" in log.infos[0]
 
 
 @pytest.mark.parametrize("kind", FILES)

@@ -54,6 +54,11 @@ class Report:
     def paragraph(self, text: str, kind: str = "plain") -> None:
         self._parts.append(f'<p class="{kind}">{escape(text)}</p>')
 
+    def remark(self, text: str) -> None:
+        """Nothing, if the text is empty."""
+        if text:
+            self.paragraph(text)
+
     def result(self, text: str) -> None:
         self.paragraph(text, "result")
 

@@ -21,6 +21,7 @@ from qgis.core import (
 )
 
 from ...core.basics.arrays import FloatArray, IntArray
+from ...core.basics.exclusion import EXCLUDE, excluded
 from ...core.basics.progress import SILENT, Progress
 from ...core.saving.staging import cannot_write
 from ...ui.features import as_fields, new_feature
@@ -71,8 +72,14 @@ def write_with_results(
     chosen: IntArray | None = None,
     may_replace: Sequence[str] = (),
     output: str = "OUTPUT",
+    fills_excluded: bool = False,
 ) -> str:
-    """Every input row, or the chosen ones, with results. Rows set aside have empty results."""
+    """Every input row, or the chosen ones, with results.
+
+    Rows set aside have empty results, and so have the excluded ones unless `fills_excluded`.
+    """
+    marks = _marks_to_pass_on(out, table)
+    results, may_replace = {**results, **marks}, [*may_replace, *marks]
     names: list[str] = table.fields.names()
     kept = [index for index, name in enumerate(names) if name.lower() not in results]
     if replaced := [f'"{name}"' for name in names if name.lower() in results.keys() - may_replace]:
@@ -81,7 +88,8 @@ def write_with_results(
             "They are replaced in the output; the input is unchanged."
         )
     added, rows = typed(results)
-    rows[~table.usable] = None
+    is_filled = table.usable | (table.excluded & fills_excluded)
+    rows[~is_filled, : len(results) - len(marks)] = None
     own = [table.fields.at(index) for index in kept]
     if _suffix(out, output) == ".gpkg":
         _free_the_key(out, table, own, chosen)
@@ -99,6 +107,18 @@ def write_with_results(
             )
 
     return write_features(out, output, fields, table.wkb_type, table.crs, features())
+
+
+def _marks_to_pass_on(out: Writer, table: Table) -> dict[str, Column]:
+    """Those of another field, under the name that the next algorithm looks for."""
+    if table.exclude_field.lower() in ("", EXCLUDE):
+        return {}
+    if (excluded(table.named_texts(EXCLUDE)) & ~table.excluded).any():
+        out.log.warn(
+            f'Rows that are marked only in "{EXCLUDE}" were used. In the output, that field holds '
+            f'the marks of "{table.exclude_field}"; the input is unchanged.'
+        )
+    return {EXCLUDE: table.excluded.astype(int)}
 
 
 def _free_the_key(

@@ -45,7 +45,7 @@ class Stations(Table):
                 'Make it a point layer with "Create points layer from table".'
             )
         self.require_crs()
-        swapped = swapped_axes(self._x, self._y, self.crs, self.transforms)
+        swapped = swapped_axes(self.unless_excluded(self._x), self._y, self.crs, self.transforms)
         self._given.log.warn_once(*swapped)
         self.set_aside(np.isnan(self._x + self._y), "with no geometry, or not a single point")
         if self.crs.isGeographic():
@@ -69,8 +69,10 @@ class Stations(Table):
         return self._x, self._y
 
     def known_longitude_latitude(self) -> tuple[FloatArray, FloatArray]:
-        if np.isfinite(self._x).any():
+        if np.isfinite(self._x[~self.excluded]).any():
             self.require_crs()
+        elif not self.crs.isValid():
+            return self._x * np.nan, self._y * np.nan
         return transform_points(self._x, self._y, self.crs, geographic_crs(), self.transforms)
 
     def optional_heights(self) -> FloatArray:
@@ -89,7 +91,8 @@ class Stations(Table):
     def gravity(self, height: FloatArray) -> FloatArray:
         """From GRAVITY_FIELD, with a warning if it does not suit the stations' places."""
         gravity = self.required("GRAVITY_FIELD")
-        self._given.log.warn(*doubts(gravity, height, *self.known_longitude_latitude()))
+        columns = gravity, height, *self.known_longitude_latitude()
+        self._given.log.warn(*doubts(*(values[~self.excluded] for values in columns)))
         return gravity
 
     def heights(self) -> FloatArray:

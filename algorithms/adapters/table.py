@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from itertools import islice
+from itertools import compress, islice
 
 import numpy as np
 from qgis.core import QgsFeature, QgsFeatureRequest, QgsProcessingFeatureSource, QgsWkbTypes
@@ -16,6 +16,7 @@ from ...core.formats.text_numbers import to_numbers
 from ...ui.compat import in_order_added, is_null, to_text
 from ..given import Given
 from .crs_lifetime import living
+from .excluded_rows import count_excluded, exclude_parameter
 
 _NAME_FIELDS = "station", "name", "unit", "stn", "site", "point", "id"
 
@@ -23,6 +24,7 @@ _NAME_FIELDS = "station", "name", "unit", "stn", "site", "point", "id"
 class Table:
     """A layer, read once. Arrays hold NaN where a row has no value. `noun` names its rows.
 
+    Excluded rows are never `usable`, but the arrays do hold their values.
     Methods that take a parameter's name are for an algorithm's `read` stage only.
     """
 
@@ -51,15 +53,16 @@ class Table:
         self._noted = ~self.usable
         self._reasons: list[str] = []
         self._name_field = self._find_name_field(parameter)
-        self.excluded = self._find_excluded(parameter)
-        self.usable = ~self.excluded
-        if self.excluded.all():
-            raise InputError(
-                f'All {noun} in "{self.name}" are excluded. Restore some of them, or empty '
-                f"{given.label('EXCLUDE_FIELD')}."
-            )
-        if count := int(self.excluded.sum()):
-            given.log.info(f"{count:,} of {len(self):,} {noun} are excluded.")
+        self.excluded: BoolArray = ~self.usable
+        self.exclude_field = self.exclusion_note = ""  # the note is for a report
+        if chooser := exclude_parameter(given, parameter):
+            if self.has_chosen(chooser):
+                self.exclude_field, self.excluded = (
+                    given.text(chooser),
+                    excluded(self.texts(chooser)),
+                )
+            self.exclusion_note = count_excluded(given, chooser, self.excluded, noun, self.name)
+            self.usable = ~self.excluded
 
     def __len__(self) -> int:
         return len(self.features)
@@ -97,7 +100,8 @@ class Table:
             return feature
         is_station = self._noun in ("stations", "readings") or field.lower() == "station"
         name = f"station {names[row]}" if is_station else f'"{names[row]}"'
-        return name if names.count(names[row]) == 1 else f"{name}, {feature}"
+        others = list(compress(names, ~self.excluded)).count(names[row]) - (not self.excluded[row])
+        return f"{name}, {feature}" if others else name
 
     def _find_name_field(self, layer_parameter: str) -> str:
         parameters = map(self._given.algorithm.parameterDefinition, ("STATION_FIELD", "NAME_FIELD"))
@@ -110,19 +114,21 @@ class Table:
         ]
         return next((n for n in (*chosen, *_NAME_FIELDS) if self.find_field(n) is not None), "")
 
-    def _find_excluded(self, layer_parameter: str) -> BoolArray:
-        chooser = self._given.algorithm.parameterDefinition("EXCLUDE_FIELD")
-        if chooser is None or chooser.parentLayerParameterName() != layer_parameter:
-            return np.zeros(len(self), bool)
-        return excluded(self.texts("EXCLUDE_FIELD"))
+    def warn_of_gaps(self, outcome: str = "") -> None:
+        """`outcome` says what becomes of the rows, unless they stay in the output."""
+        if not self._reasons:
+            return
+        count, reasons = int(self._noted.sum()), "; ".join(self._reasons)
+        share = f"{count:,} of {np.count_nonzero(~self.excluded):,} {self._noun}"
+        self._given.log.warn(
+            f"{share} {'is' if count == 1 else 'are'} {outcome}: {reasons}."
+            if outcome
+            else f"Results are missing for {share}: {reasons}. Every row is still in the output."
+        )
 
-    def warn_of_gaps(self, outcome: str = "kept with empty results") -> None:
-        if self._reasons:
-            count = int(self._noted.sum())
-            self._given.log.warn(
-                f"{count:,} of {len(self):,} {self._noun} {'is' if count == 1 else 'are'} "
-                f"{outcome}: {'; '.join(self._reasons)}."
-            )
+    def unless_excluded(self, values: FloatArray) -> FloatArray:
+        """NaN for the excluded rows, whose values may be anything."""
+        return np.where(self.excluded, np.nan, values)
 
     def spread(self, values: FloatArray) -> FloatArray:
         """From a value for each usable row to one for every row."""
@@ -146,10 +152,11 @@ class Table:
 
     def column(self, name: str, remedy: str, may_be_empty: bool = False) -> FloatArray:
         values = self._values(name, remedy)
-        numbers = to_numbers(values)
+        numbers = self._numbers(values)
         numbers[np.isin(numbers, NO_DATA_MARKS)] = np.nan
-        if np.isnan(numbers).all():
-            example = next((v for v in values if not is_null(v) and v != ""), None)
+        if np.isnan(numbers[~self.excluded]).all():
+            included = compress(values, ~self.excluded)
+            example = next((v for v in included if not is_null(v) and v != ""), None)
             if example is not None or not may_be_empty:
                 found = "it is empty" if example is None else f'its first value is "{example}"'
                 raise InputError(f'The field "{name}" holds no numbers: {found}. {remedy}')
@@ -203,7 +210,7 @@ class Table:
 
     def named_numbers(self, name: str) -> FloatArray:
         """Of a field that one of our algorithms writes; all NaN if it is absent."""
-        return to_numbers(
+        return self._numbers(
             [None] * len(self) if self.find_field(name) is None else self._values(name, "")
         )
 
@@ -219,6 +226,13 @@ class Table:
         is_guessed = parameter == "STATION_FIELD" and not self.has_chosen(parameter)
         texts = self.named_texts(self._name_field) if is_guessed else self.texts(parameter)
         return [text or f"feature {row.id()}" for text, row in zip(texts, self.features)]
+
+    def _numbers(self, values: list[object]) -> FloatArray:
+        """An excluded row has no say in which decimal mark the others have."""
+        numbers = to_numbers(values)
+        if self.excluded.any():
+            numbers[~self.excluded] = to_numbers(list(compress(values, ~self.excluded)))
+        return numbers
 
     def _values(self, name: str, remedy: str) -> list[object]:
         index = self.find_field(name)

@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+from contextlib import suppress
+from itertools import compress
+
 import numpy as np
 from qgis.PyQt.QtCore import QDateTime, Qt, QTimeZone
 
@@ -56,11 +59,13 @@ def utc_column(table: Table, parameter: str) -> FloatArray:
         return np.array([_seconds(value) for value in values], float)
     clocks = [read_clock(text) for text in texts]
     seconds, ahead = np.array([(clock.seconds, clock.ahead) for clock in clocks]).T
-    return (
-        read_dates([clock.date for clock in clocks], DateOrder.AUTO, table.name)
-        + seconds
-        - np.nan_to_num(ahead)
-    )
+    dates, days = [clock.date for clock in clocks], np.full(len(table), np.nan)
+    if table.excluded.any():
+        with suppress(InputError):
+            days = read_dates(dates, DateOrder.AUTO, table.name)
+    included = ~table.excluded  # they alone decide their order of day and month
+    days[included] = read_dates(list(compress(dates, included)), DateOrder.AUTO, table.name)
+    return days + seconds - np.nan_to_num(ahead)
 
 
 def _seconds(value: object) -> float:

@@ -11,7 +11,7 @@ from ...core.basics.constants import STANDARD_DENSITY
 from ...core.basics.errors import InputError
 from ...core.density.groups import GroupDensity, group_densities
 from ...core.density.relief_methods import ReliefSurvey
-from ...ui.density.relief_report import headline, relief_report
+from ...ui.density.relief_report import Excluded, headline, relief_report
 from .. import declare
 from ..adapters.features import write_table
 from ..adapters.polygons import containing_polygons
@@ -34,6 +34,7 @@ class Job(NamedTuple):
     name: str  # of the stations' layer
     survey: ReliefSurvey  # of the usable stations
     groups: list[str]  # of each
+    excluded: Excluded
     removes_trend: bool
 
 
@@ -92,6 +93,7 @@ class EstimateDensity(GravimetryAlgorithm):
             ),
             shared_parameters.gravity_field(),
             shared_parameters.height_field(),
+            shared_parameters.exclude_field(),
             *density_parameters.terrain_parameters(),
             anomaly_step.normal_gravity_parameter(),
             declare.flag(
@@ -151,9 +153,9 @@ class EstimateDensity(GravimetryAlgorithm):
     def read(self, given: Given) -> Job:
         given.check_report()
         stations = Stations(given, given.progress.part(0, 0.3))
-        survey, groups = _read_survey(given, stations)
+        survey, groups, excluded = _read_survey(given, stations)
         stations.warn_of_gaps("left out")
-        return Job(stations.name, survey, groups, given.flag("REMOVE_TREND"))
+        return Job(stations.name, survey, groups, excluded, given.flag("REMOVE_TREND"))
 
     def compute(self, job: Job, log: Log) -> list[GroupDensity]:
         progress = log.progress.part(0.4, 0.6)
@@ -161,7 +163,7 @@ class EstimateDensity(GravimetryAlgorithm):
 
     def write(self, job: Job, groups: list[GroupDensity], out: Writer) -> dict[str, Any]:
         # Before the groups' notes join the warnings: the report gives them with each group.
-        report = relief_report(job.name, groups, job.removes_trend, out.log.warnings)
+        report = relief_report(job.name, groups, job.removes_trend, out.log.warnings, job.excluded)
         for group in groups:
             name = f"{group.name}: " if len(groups) > 1 else ""
             if group.density:
@@ -179,8 +181,8 @@ class EstimateDensity(GravimetryAlgorithm):
         return numbers | {"PATCH_ERROR": whole["patch_sd"], "OUTPUT": output, "REPORT": report_path}
 
 
-def _read_survey(given: Given, stations: Stations) -> tuple[ReliefSurvey, list[str]]:
-    """The usable stations, and the group of each."""
+def _read_survey(given: Given, stations: Stations) -> tuple[ReliefSurvey, list[str], Excluded]:
+    """The usable stations, the group of each, and the excluded ones."""
     reduction = anomaly_step.read_reduction(given, STANDARD_DENSITY)
     observed = Observations.read(given, stations, reduction, whole_rows=True)
     terrain = density_parameters.read_unit_terrain(given, stations)
@@ -189,7 +191,10 @@ def _read_survey(given: Given, stations: Stations) -> tuple[ReliefSurvey, list[s
     names = _group_names(given, stations)
     used = np.flatnonzero(stations.usable)
     survey = ReliefSurvey(free_air, observed.height, observed.unit_plate, terrain, positions)
-    return survey.take(used), [names[row] for row in used]
+    places = np.full((len(stations), 2), np.nan) if positions is None else positions
+    left_out = places[stations.excluded], stations.optional_heights()[stations.excluded]
+    excluded = Excluded(stations.exclusion_note, *left_out)
+    return survey.take(used), [names[row] for row in used], excluded
 
 
 def _positions(given: Given, stations: Stations) -> FloatArray | None:

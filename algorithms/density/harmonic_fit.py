@@ -47,6 +47,7 @@ class Job:
     origin_text: str
     gravity_error: float  # mGal, of a station of mean weight
     terrain_error: float  # mGal at 1 g/cm³
+    excluded: FloatArray  # the positions of those stations
     # The rest are of the usable stations.
     names: list[str]
     positions: FloatArray  # east, north and height
@@ -107,6 +108,7 @@ class HarmonicFit(GravimetryAlgorithm):
             ),
             shared_parameters.gravity_field(),
             shared_parameters.height_field(),
+            shared_parameters.exclude_field(),
             *density_parameters.terrain_parameters(),
             *fit_parameters.options(),
             *mass_parameters.plate_parameters(),
@@ -147,7 +149,7 @@ class HarmonicFit(GravimetryAlgorithm):
         errors = stations.standard_errors("SD_FIELD")
         stations.warn_of_gaps()
 
-        used = stations.usable
+        used, excluded = stations.usable, positions[stations.excluded]
         names = [name for name, is_used in zip(stations.names("STATION_FIELD"), used) if is_used]
         positions, errors = positions[used], None if errors is None else errors[used]
         origin, origin_text = _origin(given, plan, positions, names)
@@ -162,6 +164,7 @@ class HarmonicFit(GravimetryAlgorithm):
             origin_text=origin_text,
             gravity_error=usual,
             terrain_error=given.number("TERRAIN_ERROR"),
+            excluded=excluded,
             names=names,
             positions=positions,
             observed=observed[used],
@@ -179,7 +182,8 @@ class HarmonicFit(GravimetryAlgorithm):
         budget = error_budget(fit.unit_error, density, job.gravity_error, job.terrain_error)
         regional = fit.field.regional_gradient(job.plan.compass(job.origin[:2]))
         about = job.stations.name, job.names, job.positions, job.origin_text
-        return Result(fit, FitStory(*about, regional, budget, not job.settings.degree))
+        left_out = job.excluded, job.stations.exclusion_note
+        return Result(fit, FitStory(*about, regional, budget, not job.settings.degree, *left_out))
 
     def write(self, job: Job, result: Result, out: Writer) -> dict[str, Any]:
         (fit, story), stations = result, job.stations
@@ -257,7 +261,7 @@ def _tell_of_fit(log: Log, fit: harmonic.HarmonicFit, names: list[str]) -> None:
         log.warn(
             f'The field "outlier" marks {count:,} of the stations (worst: {names[worst]}, with a '
             f"residual of {fit.residuals[worst]:+.3f} mGal). Outliers are still used in the fit. "
-            "Check them, or run the fit again without them."
+            "Check them, or exclude them and run the fit again."
         )
 
 

@@ -77,6 +77,7 @@ class PlaneDensity(GravimetryAlgorithm):
             declare.stations("Gravity stations over an area, as points in any CRS."),
             shared_parameters.gravity_field(),
             shared_parameters.height_field(),
+            shared_parameters.exclude_field(),
             terrain_parameters.dem_parameter(),
             *declare.advanced(terrain_parameters.more_dems_parameter()),
             terrain_parameters.radius_parameter(),
@@ -140,8 +141,9 @@ class PlaneDensity(GravimetryAlgorithm):
         return Result(found, plane, plane_mass)
 
     def write(self, job: Job, result: Result, out: Writer) -> dict[str, Any]:
-        found, plane, plane_mass = result
-        report = plane_report(job.terrain.stations.name, found, plane, plane_mass, out.log.warnings)
+        found, plane = result.found, result.plane
+        stations, warnings = job.terrain.stations, out.log.warnings
+        report = plane_report(stations.name, *result, warnings, stations.exclusion_note)
         report_path = out.save("REPORT", report)
         out.log.progress(1)
         return {

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from itertools import compress
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -19,6 +20,7 @@ from ..adapters.table import Table
 from ..base import GravimetryAlgorithm
 from ..given import Given
 from ..log import Log
+from ..steps import shared_parameters
 from ..writer import Writer
 
 _LIGHTEST = 0.1  # g/cm³; new snow
@@ -56,6 +58,7 @@ class Job(NamedTuple):
     units: list[str]  # of each usable sample
     density: FloatArray
     reach: float  # of the range, in standard deviations
+    excluded: list[tuple[str, float]]  # the unit and the density of each
 
 
 class SampleDensity(GravimetryAlgorithm):
@@ -82,6 +85,7 @@ class SampleDensity(GravimetryAlgorithm):
                 "INPUT", "Samples", "A table with one row for each sample.", declare.ANY_TABLE
             ),
             *(declare.field(*field, optional=True) for field in _FIELDS),
+            shared_parameters.exclude_field(),
             *declare.advanced(
                 declare.number(
                     "RANGE",
@@ -107,13 +111,12 @@ class SampleDensity(GravimetryAlgorithm):
         given.check_output_file("FIGURE", figures.FORMATS)
         reach = given.positive("RANGE") or 0
         samples = Table(given, given.progress.part(0, 0.5), "INPUT", "samples")
-        density = _read_densities(given, samples)[samples.usable]
+        density = _read_densities(given, samples)
         samples.warn_of_gaps("left out")
         unnamed = "(no unit)" if samples.has_chosen("UNIT_FIELD") else "All samples"
-        names = [
-            name or unnamed for name, ok in zip(samples.texts("UNIT_FIELD"), samples.usable) if ok
-        ]
-        return Job(names, density, reach)
+        names = [name or unnamed for name in samples.texts("UNIT_FIELD")]
+        excluded = list(compress(zip(names, density), samples.excluded))
+        return Job(list(compress(names, samples.usable)), density[samples.usable], reach, excluded)
 
     def compute(self, job: Job, log: Log) -> list[UnitDensity]:
         units = [
@@ -128,7 +131,7 @@ class SampleDensity(GravimetryAlgorithm):
         return units
 
     def write(self, job: Job, units: list[UnitDensity], out: Writer) -> dict[str, Any]:
-        figure_path = out.save_figure("FIGURE", sample_figure(units))
+        figure_path = out.save_figure("FIGURE", sample_figure(units, job.excluded))
         out.log.progress(0.95)
         rows = [(u.name, len(u.samples), u.mean, u.deviation, u.low, u.high) for u in units]
         headings = "unit", "count", "density", "density_sd", "rho_min", "rho_max"
@@ -145,8 +148,8 @@ def _read_densities(given: Given, samples: Table) -> FloatArray:
         )
     stated, mass, volume = map(samples.optional, ("DENSITY_FIELD", "MASS_FIELD", "VOLUME_FIELD"))
     weighed = mass / np.where(volume > 0, volume, np.nan)
-    stated = _in_grams(given, stated, "The sample densities")
-    weighed = _in_grams(given, weighed, "The densities from mass and volume")
+    stated = _in_grams(given, samples, stated, "The sample densities")
+    weighed = _in_grams(given, samples, weighed, "The densities from mass and volume")
     density = np.where(np.isnan(stated), weighed, stated)
     samples.set_aside(np.isnan(density), "with no density, or no mass and volume")
     samples.set_aside(
@@ -156,8 +159,9 @@ def _read_densities(given: Given, samples: Table) -> FloatArray:
     return density
 
 
-def _in_grams(given: Given, density: FloatArray, what: str) -> FloatArray:
-    if np.isnan(density).all() or np.nanmedian(density) < 1000 * _LIGHTEST:
+def _in_grams(given: Given, samples: Table, density: FloatArray, what: str) -> FloatArray:
+    included = density[~samples.excluded]
+    if np.isnan(included).all() or np.nanmedian(included) < 1000 * _LIGHTEST:
         return density
     given.log.info(f"{what} are read as kg/m³, and converted to g/cm³.")
     return density / 1000

@@ -16,6 +16,7 @@ from ..adapters.rasters import check_raster_outputs
 from ..base import GravimetryAlgorithm
 from ..given import Given
 from ..log import Log
+from ..steps import shared_parameters
 from ..steps.maps import separation
 from ..steps.maps.separation import GridAnomaly, Separated, StationAnomaly
 from ..writer import Writer
@@ -63,6 +64,7 @@ class RegionalResidual(GravimetryAlgorithm):
                 "bouguer_c",
                 optional=True,
             ),
+            shared_parameters.exclude_field(),
             declare.raster(
                 "GRID",
                 "Anomaly grid",

@@ -17,6 +17,7 @@ from ..adapters.table import Table
 from ..base import GravimetryAlgorithm
 from ..given import Given
 from ..log import Log
+from ..steps import shared_parameters
 from ..steps.importing import known_places
 from ..steps.importing.known_places import KnownPlaces, Places
 from ..steps.network import bases
@@ -103,6 +104,7 @@ class AdjustLevelling(GravimetryAlgorithm):
                 "length",
                 True,
             ),
+            shared_parameters.exclude_field(),
             *bases.parameters(
                 "BENCHMARKS",
                 "Bench marks",
@@ -113,7 +115,8 @@ class AdjustLevelling(GravimetryAlgorithm):
             ),
             *known_places.parameters(
                 "A point layer, or a table of longitudes and latitudes. It is joined by station "
-                "name. If empty, the output has no positions."
+                "name. If empty, the output has no positions.",
+                "STATION_",
             ),
             *declare.advanced(
                 declare.number(

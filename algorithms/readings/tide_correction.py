@@ -21,6 +21,7 @@ from ..adapters.times import utc_column
 from ..base import GravimetryAlgorithm
 from ..given import Given
 from ..log import Log
+from ..steps import shared_parameters
 from ..steps.importing.reading_fields import fields, tide_applied
 from ..writer import Writer
 
@@ -55,6 +56,8 @@ class TideCorrection(GravimetryAlgorithm):
         "A reading with no position uses the longitude and latitude given here, or else the "
         "position set in the meter, or else the mean position of the other readings. The tide "
         "changes by about 0.002 mGal in 50 km.",
+        "Excluded readings are corrected too, so that you can restore them later. They take no "
+        "part in the tests.",
     )
 
     def parameters(self) -> list[declare.Parameter]:
@@ -73,6 +76,7 @@ class TideCorrection(GravimetryAlgorithm):
                 "reading",
             ),
             *fields("TIME"),
+            shared_parameters.exclude_field(),
             *declare.advanced(
                 *fields("METER_TIDE", "APPLIED", "METER", "HEIGHT"),
                 tide_applied(
@@ -131,7 +135,7 @@ class TideCorrection(GravimetryAlgorithm):
                 f"reading as {given.label('READING_FIELD')}."
             )
         reading, time = readings.required("READING_FIELD"), utc_column(readings, "TIME_FIELD")
-        if np.isnan(time).all():
+        if np.isnan(time[~readings.excluded]).all():
             raise InputError(
                 f"No reading has a date and a time of day in {given.label('TIME_FIELD')}. Import "
                 "the readings again with a start date (START). Or adjust them without a tide "
@@ -160,14 +164,19 @@ class TideCorrection(GravimetryAlgorithm):
         tide = tide_at(
             job.survey.time, longitude, latitude, job.height, job.factor, job.is_zero_tide
         )
-        corrected, warnings = job.survey.corrected(tide, _is_applied(job, tide, log))
+        is_applied = _is_applied(job, tide, log)
+        corrected, warnings = job.survey.corrected(tide, is_applied)
+        keeps_own = job.readings.excluded & is_applied & np.isnan(job.survey.of_meter)
+        corrected[keeps_own] = job.survey.reading[keeps_own]
         log.warn(*warnings)
         job.readings.warn_of_gaps()
         return {"tide": tide, "corrected": corrected}
 
     def write(self, job: Job, fields: dict[str, FloatArray], out: Writer) -> dict[str, Any]:
         progress = out.log.progress.part(0.5, 1)
-        return {"OUTPUT": write_with_results(out, job.readings, fields, progress)}
+        return {
+            "OUTPUT": write_with_results(out, job.readings, fields, progress, fills_excluded=True)
+        }
 
 
 def _is_applied(job: Job, tide: FloatArray, log: Log) -> BoolArray:
@@ -185,6 +194,18 @@ def _is_applied(job: Job, tide: FloatArray, log: Log) -> BoolArray:
         else:
             tell = log.warn if verdict is Verdict.DOUBTFUL else log.info
             tell(f"{text} If you know, set {parameter}.")
+    return _with_excluded(job, is_applied)
+
+
+def _with_excluded(job: Job, is_applied: BoolArray) -> BoolArray:
+    """An excluded reading with no flag follows what was found for the others of its file."""
+    if job.flags is None:
+        return is_applied
+    survey, is_unknown = job.survey, np.isnan(job.flags)
+    sources = list(zip(survey.meters, survey.files))
+    found = {sources[row]: is_applied[row] for row in np.flatnonzero(is_unknown & survey.usable)}
+    for row in np.flatnonzero(is_unknown & job.readings.excluded):
+        is_applied[row] = found.get(sources[row], np.isfinite(survey.of_meter[row]))
     return is_applied
 
 
@@ -195,6 +216,7 @@ def _places(given: Given, readings: Stations) -> FloatArray:
     set_in_meter = np.stack([readings.named_numbers(name) for name in ("tide_lon", "tide_lat")])
     places = np.stack(readings.known_longitude_latitude())
     remedy = f"Give {given.label('LONGITUDE')} and {given.label('LATITUDE')}."
-    return filled_places(
-        np.where(np.isnan(places).any(axis=0), typed, places), set_in_meter, remedy
-    )
+    places, included = np.where(np.isnan(places).any(axis=0), typed, places), ~readings.excluded
+    filled = filled_places(places, set_in_meter, remedy)
+    filled[:, included] = filled_places(places[:, included], set_in_meter[:, included], remedy)
+    return filled

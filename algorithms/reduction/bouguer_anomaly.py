@@ -76,6 +76,7 @@ class BouguerAnomaly(GravimetryAlgorithm):
             ),
             shared_parameters.gravity_field(),
             shared_parameters.height_field(),
+            shared_parameters.exclude_field(),
             *mass_parameters.terrain_parameters("only the simple Bouguer anomaly is computed"),
             shared_parameters.density(),
             anomaly_step.normal_gravity_parameter(),
@@ -94,7 +95,7 @@ class BouguerAnomaly(GravimetryAlgorithm):
         stations = Stations(given, given.progress.part(0, 0.4))
         observations = Observations.read(given, stations, reduction)
         unit_terrain = mass_parameters.read_unit_terrain(given, stations)
-        terrain_error = stations.optional("TERRAIN_SD_FIELD")
+        terrain_error = stations.unless_excluded(stations.optional("TERRAIN_SD_FIELD"))
         errors = error_step.read_errors(given, stations)
         if unit_terrain is None:
             given.log.warn(

@@ -49,6 +49,7 @@ class TerrainCorrection(GravimetryAlgorithm):
         return [
             declare.stations("Gravity stations as points, in any CRS."),
             shared_parameters.height_field(),
+            shared_parameters.exclude_field(),
             terrain_parameters.dem_parameter(),
             terrain_parameters.more_dems_parameter(),
             terrain_parameters.radius_parameter(),

@@ -39,12 +39,15 @@ def density() -> Parameter:
     )
 
 
-def exclude_field(of: str = "INPUT") -> Parameter:
-    """`Table` finds it by its name, and sets the marked rows aside."""
+def exclude_field(of: str = "INPUT", prefix: str = "", topic: str = "") -> Parameter:
+    """`Table` finds it by its name's ending and its layer, and sets the marked rows aside.
+
+    That of a second layer needs a `prefix` to its name, and a `topic` for its label.
+    """
     return declare.field(
-        "EXCLUDE_FIELD",
-        "Exclude (1 leaves a row out)",
-        "Rows with a mark in this field take no part, but stay in the output. An empty value, 0, "
+        f"{prefix}EXCLUDE_FIELD",
+        f"{f'{topic}: exclude' if topic else 'Exclude'} (1 leaves a row out)",
+        "Rows with a mark in this field are not used, and are not deleted. An empty value, 0, "
         '"no" and "false" are no mark. If no field is chosen, all rows are used.',
         EXCLUDE,
         optional=True,

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import numpy as np
@@ -79,6 +79,8 @@ class Profile:
     stations: FloatArray  # distance and height in m, shaped (station, 2)
     anomaly: FloatArray  # mGal
     errors: FloatArray | None = None  # standard errors in mGal
+    # Only to be drawn: distance, height and anomaly, shaped (excluded station, 3).
+    excluded: FloatArray = field(default_factory=lambda: np.empty((0, 3)))
 
     @property
     def span(self) -> tuple[float, float]:

@@ -15,6 +15,7 @@ from ...core.harmonic.field import Regional
 from ...core.harmonic.fit import HarmonicFit
 from ...core.harmonic.problem import DENSITY
 from .. import figures
+from ..crosses import draw_crosses
 from ..figures import BLACK, BLUE, GREY, RED
 from ..report import Number, Report, fixed, with_error
 
@@ -30,6 +31,8 @@ class FitStory:
     regional: Regional
     budget: ErrorBudget
     degree_was_chosen: bool
+    excluded: FloatArray  # their positions
+    exclusion_note: str
 
 
 def harmonic_report(fit: HarmonicFit, story: FitStory, warnings: Sequence[str]) -> bytes:
@@ -47,6 +50,7 @@ def harmonic_report(fit: HarmonicFit, story: FitStory, warnings: Sequence[str]) 
             else ""
         )
     )
+    report.remark(story.exclusion_note)
     report.warnings(warnings)
     report.table(("Result", "Value", "Unit"), _summary(fit, story, is_fitted))
 
@@ -91,7 +95,7 @@ def harmonic_report(fit: HarmonicFit, story: FitStory, warnings: Sequence[str]) 
 
     report.heading("Residuals")
     report.figure(
-        _residuals(fit, story.positions),
+        _residuals(fit, story.positions, story.excluded),
         "Residuals: observed minus fitted gravity. An area of one colour suggests a body that the "
         "polynomial does not represent.",
     )
@@ -162,7 +166,7 @@ def _correlations(fit: HarmonicFit) -> Any:
     return figure
 
 
-def _residuals(fit: HarmonicFit, positions: FloatArray) -> Any:
+def _residuals(fit: HarmonicFit, positions: FloatArray, excluded: FloatArray) -> Any:
     figure, (plan, profile) = figures.new_figure(3.2, 1, 2, gridspec_kw={"width_ratios": [3, 2]})
     east, north = (positions - fit.field.origin)[:, :2].T / 1000
     height, reach, dots = positions[:, 2], 2.5 * fit.unit_error, figures.dots(len(east))
@@ -182,6 +186,8 @@ def _residuals(fit: HarmonicFit, positions: FloatArray) -> Any:
         plan.scatter(east[odd], north[odd], **rings)
         profile.scatter(height[odd], fit.residuals[odd], label="Outlier", **rings)
         figures.add_legend_above(profile, 1)
+    if crosses := draw_crosses(plan, *(excluded - fit.field.origin)[:, :2].T / 1000):
+        figures.add_legend_above(plan, 1, handles=crosses)
     return figure
 
 

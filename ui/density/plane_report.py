@@ -16,6 +16,7 @@ def plane_report(
     plane: FloatArray,
     plane_mass: FloatArray,
     warnings: Sequence[str],
+    exclusion_note: str,
 ) -> bytes:
     report = Report(f"Rock density on a reference plane: {layer}")
     report.result(f"{found.density} g/cm³, if no body lies under the relief")
@@ -24,6 +25,7 @@ def plane_report(
         "the ground. At this density, the anomaly on the plane does not correlate with the "
         "attraction of the topography. The value after ± is the standard error."
     )
+    report.remark(exclusion_note)
     report.warnings(warnings)
     rows = [
         ("Level of the plane", fixed(plane[0, 2], 1), "m"),

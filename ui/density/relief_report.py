@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -12,7 +12,9 @@ from ...core.basics.densities import Estimate
 from ...core.basics.round_numbers import round_step
 from ...core.density.groups import GroupDensity
 from ...core.density.relief_methods import ReliefDensity, ReliefSurvey, Trend
+from ...core.numerics.outline import principal_axes
 from .. import figures
+from ..crosses import draw_crosses
 from ..figures import BLACK, BLUE, GREY, GROUND, ORANGE, RED, SKY
 from ..report import Number, Report, fixed
 
@@ -25,8 +27,18 @@ _CONDITIONS = {
 }
 
 
+class Excluded(NamedTuple):
+    note: str
+    positions: FloatArray  # as the survey's, shaped (station, 2)
+    height: FloatArray
+
+
 def relief_report(
-    layer: str, groups: Sequence[GroupDensity], trend_removed: bool, warnings: Sequence[str]
+    layer: str,
+    groups: Sequence[GroupDensity],
+    trend_removed: bool,
+    warnings: Sequence[str],
+    excluded: Excluded,
 ) -> bytes:
     report = Report(f"Reduction density (Nettleton, Jung, Parasnis): {layer}")
     if whole := groups[0].density:
@@ -39,6 +51,7 @@ def relief_report(
         "values after ± are standard errors."
         + (" A linear regional trend was removed." if trend_removed else "")
     )
+    report.remark(excluded.note)
     report.warnings(warnings)
     report.table(("", "Stations", "Relief (m)", "Best estimate"), list(map(_best_row, groups)))
     rows = [row for group in groups for row in _method_rows(group)]
@@ -58,7 +71,7 @@ def relief_report(
         if (found := group.without_trend or group.density) and id(group) in drawn:
             how = " The regional trend is removed." if group.without_trend else ""
             report.figure(
-                _nettleton_curves(group.survey, found),
+                _nettleton_curves(group.survey, found, excluded if group is groups[0] else None),
                 "Nettleton's curves. With too low a density the anomaly follows the topography; "
                 "with too high a density it mirrors it." + how,
             )
@@ -120,7 +133,7 @@ def _abscissa(survey: ReliefSurvey) -> tuple[FloatArray, str]:
     return along - along.min(), "Distance along the profile (km)"
 
 
-def _nettleton_curves(survey: ReliefSurvey, found: ReliefDensity) -> Any:
+def _nettleton_curves(survey: ReliefSurvey, found: ReliefDensity, excluded: Excluded | None) -> Any:
     figure, (above, below) = figures.new_figure(
         3.9, 2, sharex=True, gridspec_kw={"height_ratios": [2, 1]}
     )
@@ -144,7 +157,19 @@ def _nettleton_curves(survey: ReliefSurvey, found: ReliefDensity) -> Any:
     below.fill_between(binned(x), binned(survey.height), floor, color=GROUND)
     below.set_ylim(bottom=floor)
     figures.label_axes(below, x_label + (", averaged" if len(bins) < len(x) else ""), "Height (m)")
+    if excluded is not None and survey.positions is not None and survey.trend_axes().shape[1] == 1:
+        along = _along(survey.positions, x, excluded.positions)
+        if crosses := draw_crosses(below, along, excluded.height, pinned="y"):
+            figures.add_legend_above(below, 1, handles=crosses)
     return figure
+
+
+def _along(positions: FloatArray, x: FloatArray, others: FloatArray) -> FloatArray:
+    """The `x` of other places, in km along the profile; NaN if they are far beside it."""
+    centre, (_, directions) = positions.mean(axis=0), principal_axes(positions)
+    own, other = ((places - centre) @ directions.T / 1000 for places in (positions, others))
+    is_near = np.abs(other[:, 1]) <= np.abs(own[:, 1]).max() + np.ptp(x) / 20
+    return np.where(is_near, x.mean() + np.sign(own[:, 0] @ x) * other[:, 0], np.nan)
 
 
 def _regression_and_correlation(found: ReliefDensity) -> Any:

@@ -9,12 +9,13 @@ import numpy as np
 
 from ...core.density.samples import UnitDensity
 from .. import figures
+from ..crosses import draw_crosses
 from ..figures import BLACK, BLUE, SKY
 
 _TALLEST = 40.0  # inches
 
 
-def sample_figure(units: Sequence[UnitDensity]) -> Any:
+def sample_figure(units: Sequence[UnitDensity], excluded: Sequence[tuple[str, float]] = ()) -> Any:
     figure, (axes,) = figures.new_figure(min(1.1 + 0.35 * len(units), _TALLEST))
     rows = np.arange(len(units))
     mean, deviation, low, high = np.array([(u.mean, u.deviation, u.low, u.high) for u in units]).T
@@ -33,5 +34,10 @@ def sample_figure(units: Sequence[UnitDensity]) -> Any:
     axes.set(yticks=rows, yticklabels=names, ylim=(len(units) - 0.4, -0.6))
     axes.grid(False, axis="y")
     figures.label_axes(axes, "Density (g/cm³)")
-    figures.add_legend_above(axes, 3)
+    row_of = {unit.name: row for row, unit in enumerate(units)}
+    left_out = np.array([(value, row_of.get(name, np.nan)) for name, value in excluded])
+    value, row = left_out.reshape(-1, 2).T
+    crosses = draw_crosses(axes, value, row + 0.2, pinned="x")
+    handles = [h for h in axes.get_legend_handles_labels()[0] if h not in crosses]
+    figures.add_legend_above(axes, 4, handles=handles + crosses)
     return figure

@@ -84,6 +84,11 @@ def _opening(
     report = Report(title)
     report.result(f"RMS misfit {misfit.rms:.3g} mGal")
     report.paragraph(misfit_verdict(profile, misfit))
+    if count := len(profile.excluded):
+        total = count + len(profile.stations)
+        report.paragraph(
+            f"{count:,} of {total:,} stations {'is' if count == 1 else 'are'} excluded."
+        )
     report.warnings(warnings)
     report.figure(section_figure(profile, bodies, misfit, SectionStyle()), "The inverted model.")
     return report

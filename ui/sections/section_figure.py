@@ -17,6 +17,7 @@ from ...core.numerics.outline import signed_area
 from ...core.sections.bodies import Body, Profile
 from ...core.sections.regional import Misfit
 from .. import figures
+from ..crosses import draw_crosses
 from ..figures import BLACK, BLUE, GREY, LETTERING, RED
 from ..report import fixed
 from . import shapes
@@ -73,9 +74,10 @@ def section_figure(
         figure.text(*place, "\n".join(title), size=LETTERING + 2, weight="bold", va="top")
 
     unit, metres = ("km", 1000.0) if window.width() > 2000 else ("m", 1.0)
-    _draw_curves(panels[0], panels[1], profile, misfit, metres)
     _draw_bodies(panels[2], bodies, window, metres, exaggeration)
+    _draw_curves(panels[0], panels[1], profile, misfit, metres)
     _draw_ground(panels[2], profile, style.ground, metres)
+    draw_crosses(panels[2], *profile.excluded[:, :2].T / metres, pinned="y")
     figures.label_axes(panels[2], f"Distance ({unit})", f"Elevation ({unit})")
     _draw_key(figure, keys, exaggeration, bodies)
     return figure
@@ -114,7 +116,10 @@ def _draw_curves(upper: Any, lower: Any, profile: Profile, misfit: Misfit, metre
     added = [f"{fixed(misfit.offset, 2)} mGal"] if misfit.offset else []
     added += [f"{fixed(misfit.trend, 3)} mGal/km"] if misfit.trend else []
     label = f"Calculated (regional: {', '.join(added)})" if added else "Calculated"
-    figures.add_legend_above(upper, 2, handles=[observed, model], labels=["Observed", label])
+    distance, _, anomaly = profile.excluded.T
+    crosses = draw_crosses(upper, distance / metres, anomaly, pinned="y")
+    labels = ["Observed", *(cross.get_label() for cross in crosses), label]
+    figures.add_legend_above(upper, 3, handles=[observed, *crosses, model], labels=labels)
     figures.label_axes(upper, y="Anomaly (mGal)")
     upper.text(
         1, 1.05, f"RMS {misfit.rms:.3g} mGal", size=LETTERING, ha="right", transform=upper.transAxes

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
 from itertools import compress
 from pathlib import Path
@@ -13,9 +14,11 @@ from qgis.core import QgsCoordinateReferenceSystem, QgsWkbTypes
 
 from ....core.basics.arrays import BoolArray, FloatArray
 from ....core.basics.errors import InputError
+from ....core.basics.exclusion import EXCLUDE, excluded
 from ....core.basics.names import name_key, quoted
 from ....core.formats.tables.columns import NO_COLUMN
 from ....core.formats.tables.rows import Row
+from ....core.formats.tables.sheet import Sheet
 from ....core.formats.tables.station_table import TableOptions, read_stations
 from ....core.numerics.ellipsoid import rough_metres
 from ....ui.compat import to_text
@@ -23,12 +26,14 @@ from ....ui.places import named_place
 from ... import declare
 from ...adapters.crs import geographic_crs, metres_per_unit, to_osr, transform_points
 from ...adapters.destinations import unwrapped
+from ...adapters.excluded_rows import count_excluded, exclude_parameter
 from ...adapters.stations import Stations
 from ...adapters.subsets import subsets_of
 from ...adapters.table import Table
 from ...adapters.table_files import read_sheets
 from ...given import Given
 from ...log import Labels, Notes
+from .. import shared_parameters
 from .station_file import chosen_sheet
 
 _TEXT_SUFFIXES = ".csv", ".tsv", ".txt", ".dat", ".xyz"
@@ -44,7 +49,8 @@ class Places(NamedTuple):
     crs: QgsCoordinateReferenceSystem
 
 
-def parameters(help_text: str) -> list[declare.Parameter]:
+def parameters(help_text: str, prefix: str = "") -> list[declare.Parameter]:
+    """`prefix` goes before the name EXCLUDE_FIELD, if the main input has that parameter too."""
     return [
         declare.layer_or_file("STATIONS", "Station positions", help_text),
         declare.field(
@@ -56,6 +62,7 @@ def parameters(help_text: str) -> list[declare.Parameter]:
             True,
             "STATIONS",
         ),
+        *declare.advanced(shared_parameters.exclude_field("STATIONS", prefix, "Station positions")),
     ]
 
 
@@ -131,24 +138,47 @@ def _of_table(
     chosen |= {role: field for role, field in fields.items() if field not in ("", role)}
     unit = metres_per_unit(crs) if crs.isValid() and not crs.isGeographic() else None
     options = TableOptions(chosen, (), crs.isValid(), unit)
-    try:
+    with _needing_import(given):
         sheet = chosen_sheet(given.log, _rows(given, is_open), "", options)
+    _drop_excluded(given, sheet)
+    with _needing_import(given):
         table = read_stations(sheet, options)
         if "station" not in sheet.columns:
             raise InputError(
                 f'No column of "{sheet.source}" names the stations. Choose '
                 f"{given.label('STATION_FIELD')}."
             )
-    except InputError as refusal:
-        raise InputError(
-            f"{given.label('STATIONS')} cannot be read as it is. {refusal} Those parameters belong "
-            'to "Import stations". Import the table there first, and give the result here.'
-        ) from None
     given.log.info(" ".join(table.notes))
     given.log.warn(*(f'"{sheet.source}": {warning}' for warning in table.warnings))
     height = table.columns.get("height", table.x * np.nan)
     places = Places(table.x, table.y, height, crs if crs.isValid() else geographic_crs())
     return sheet.source, table.columns["station"], places
+
+
+@contextmanager
+def _needing_import(given: Given) -> Iterator[None]:
+    try:
+        yield
+    except InputError as doubt:
+        raise InputError(
+            f"{given.label('STATIONS')} cannot be read as it is. {doubt} Those parameters belong "
+            'to "Import stations". Import the table there first, and give the result here.'
+        ) from None
+
+
+def _drop_excluded(given: Given, sheet: Sheet) -> None:
+    parameter = exclude_parameter(given, "STATIONS") or ""
+    field = given.text(parameter).lower() if parameter else ""
+    headings = [heading.text.lower() for heading in sheet.headings]
+    if field and field in headings:
+        marks = excluded(sheet.cells(headings.index(field)))
+        count_excluded(given, parameter, marks, "stations", sheet.source)
+        sheet.rows = list(compress(sheet.rows, ~marks))
+    elif field not in ("", EXCLUDE):
+        raise InputError(
+            f'"{sheet.source}" has no column "{given.text(parameter)}". Choose another for '
+            f"{given.label(parameter)}."
+        )
 
 
 def _rows(given: Given, is_open: bool) -> dict[str, list[Row]]:
@@ -157,8 +187,10 @@ def _rows(given: Given, is_open: bool) -> dict[str, list[Row]]:
         return read_sheets(given.log, Path(str(unwrapped(given.values["STATIONS"], given.context))))
     place = next(map(named_place, given.input_layers("STATIONS")), None)
     is_whole = place and "STATIONS" not in subsets_of(given) and not place.table
-    if place and is_whole and place.path.suffix.lower() in _TEXT_SUFFIXES:
+    is_saved = not any(layer.isModified() for layer in given.input_layers("STATIONS"))
+    if place and is_whole and is_saved and place.path.suffix.lower() in _TEXT_SUFFIXES:
         return read_sheets(given.log, place.path)
     table = Table(given, given.progress.part(0, 0), "STATIONS", "stations")
-    lines = [table.fields.names(), *(map(to_text, row.attributes()) for row in table.features)]
+    rows = compress(table.features, table.usable)
+    lines = [table.fields.names(), *(map(to_text, row.attributes()) for row in rows)]
     return {table.name: [Row(number, list(cells)) for number, cells in enumerate(lines, 1)]}

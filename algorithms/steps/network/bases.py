@@ -14,6 +14,7 @@ from ....core.reduction.plausibility import CHANCE_UNITS, GRAVITY_UNITS, UNIT_OP
 from ... import declare
 from ...adapters.table import Table
 from ...given import Given
+from .. import shared_parameters
 
 
 def parameters(
@@ -47,6 +48,7 @@ def parameters(
                 True,
                 name,
             ),
+            shared_parameters.exclude_field(name, "BASE_", label),
         ),
     ]
 

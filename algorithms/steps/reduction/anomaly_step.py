@@ -100,8 +100,8 @@ class Observations:
                     "The table has no positions, so the free-air correction is that of latitude "
                     "45°."
                 )
-        height = stations.heights()
-        gravity = stations.gravity(height)
+        height = stations.unless_excluded(stations.heights())
+        gravity = stations.unless_excluded(stations.gravity(height))
         _check_kind_of_survey(given, gravity[stations.usable], reduction.normal_gravity)
         plate = mass_parameters.read_unit_plate(given, stations, height)
         known = mass_parameters.read_known_masses(given, stations, whole_rows)

@@ -81,6 +81,7 @@ def read_errors(given: Given, stations: Stations) -> Sources:
     by_station = []
     for stem in (measured.stem for measured in _BY_STATION):
         own, usual = stations.optional(f"{stem}_SD_FIELD"), given.optional_number(f"{stem}_ERROR")
+        own = stations.unless_excluded(own)
         by_station.append(own if usual is None else np.nan_to_num(own, nan=usual))
     density = np.full(len(stations), given.positive("DENSITY_ERROR") or np.nan)
     errors = Sources._make([*by_station, np.full(len(stations), np.nan), density])

@@ -85,7 +85,7 @@ def read_plate(given: Given, stations: Stations) -> PlateModel:
 
 
 def read_unit_plate(given: Given, stations: Stations, height: FloatArray) -> FloatArray:
-    model = read_plate(given, stations)
+    model, height = read_plate(given, stations), stations.unless_excluded(height)
     if model.shape is not Plate.SQUARE:
         return model.unit_attraction(height)
     plate = model.unit_attraction(height, stations.longitude_latitude())
@@ -111,7 +111,7 @@ def read_terrain_density(given: Given, stations: Stations) -> FloatArray:
         return np.full(len(stations), stated)
     name = given.text("TERRAIN_FIELD")
     remedy = f'Set {given.label("TERRAIN_DENSITY")} to the density that "{name}" was computed with.'
-    density = stations.column(_DENSITY_FIELD, remedy)
+    density = stations.unless_excluded(stations.column(_DENSITY_FIELD, remedy))
     for extreme in (np.nanmin(density), np.nanmax(density)):
         check_density(float(extreme), f'A value in "{_DENSITY_FIELD}"')
     return density

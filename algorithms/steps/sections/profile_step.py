@@ -42,6 +42,7 @@ def parameters() -> list[declare.Parameter]:
             optional=True,
         ),
         shared_parameters.height_field(),
+        shared_parameters.exclude_field(),
         declare.number(
             "CORRIDOR",
             "Corridor half-width (m)",
@@ -99,6 +100,7 @@ class StationSource:
         stations = Stations(given, given.progress.part(0, 0.4))
         points = stations.metres_on(line.plan)
         height, anomaly = stations.heights(), stations.required("VALUE_FIELD")
+        height = np.where(stations.excluded, stations.optional_heights(), height)  # however wrong
         stations.warn_of_gaps("not usable in the profile")
         return cls(stations, points, height, anomaly, corridor)
 
@@ -119,13 +121,17 @@ class StationSource:
                 f"No usable station is within {corridor:,g} m of the line: {nearest}. Widen "
                 f"{label('CORRIDOR')}, or move the line."
             )
+        is_included = ~stations.excluded
         notes.info(
-            f"{len(rows):,} of {len(stations):,} stations are within {corridor:,g} m of the line."
+            f"{is_included[rows].sum():,} of {is_included.sum():,} stations are within "
+            f"{corridor:,g} m of the line."
         )
         fields = _fields(distance, offset, self.height, self.anomaly)
 
         def write(out: Writer) -> str:
-            return write_with_results(out, stations, fields, chosen=rows, may_replace=["height"])
+            return write_with_results(
+                out, stations, fields, chosen=rows, may_replace=["height"], fills_excluded=True
+            )
 
         return Extracted(distance[used], self.height[used], write, notes)
 

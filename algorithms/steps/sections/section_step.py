@@ -16,6 +16,7 @@ from ...adapters.stations import Stations
 from ...adapters.table import Table
 from ...declare import Parameter
 from ...given import Given
+from .. import shared_parameters
 from .body_step import read_bodies
 
 MISFIT_OUTPUTS = (
@@ -48,6 +49,7 @@ def profile_parameters() -> list[Parameter]:
             declare.ANY_TABLE,
         ),
         *(declare.field(*field, of="PROFILE") for field in fields),
+        shared_parameters.exclude_field("PROFILE"),
     ]
 
 
@@ -136,9 +138,11 @@ class Section:
         if observed:
             anomaly, same = stations.required("ANOMALY_FIELD"), given.positive("DATA_ERROR")
             errors = np.full(len(stations), same) if same else stations.standard_errors("SD_FIELD")
-        stations.warn_of_gaps("left out" if observed else "kept with empty results")
+        stations.warn_of_gaps("left out" if observed else "")
         used = stations.usable
-        profile = Profile(places[used], anomaly[used], None if errors is None else errors[used])
+        errors = None if errors is None else errors[used]
+        excluded = np.column_stack([places, anomaly])[stations.excluded]
+        profile = Profile(places[used], anomaly[used], errors, excluded)
         rows, bodies = read_bodies(given, background=background, bounds=bounds)
         given.log.warn(*placement_warnings(profile, bodies))
         return cls(stations, profile, rows, bodies)

@@ -98,9 +98,9 @@ def read_rock_job(
         station_fit=given.choice("STATION_FIT", StationFit),
         blend_distance=given.optional_number("BLEND_DISTANCE"),
     )
-    cells_on = locator(*stations.positions(stations.crs), stations.crs)
-    above = np.nan_to_num(stations.optional("ABOVE_FIELD"))
-    points = Points(cells_on, height, above)
+    x, y = map(stations.unless_excluded, stations.positions(stations.crs))
+    above = np.nan_to_num(stations.unless_excluded(stations.optional("ABOVE_FIELD")))
+    points = Points(locator(x, y, stations.crs), stations.unless_excluded(height), above)
     ground = replace(ground, settings=settings)
     return TerrainJob(ground, Landscape(ground.dems), stations, points)
 
@@ -146,7 +146,8 @@ def correct_for_terrain(job: TerrainJob, progress: Progress) -> CorrectedTerrain
         )
     stations.set_aside(np.isnan(result.correction), "outside the DEM")
     notes = Notes({"Terrain correction": _description(job, result)})
-    tell_of_ground(notes, label, job.landscape, settings, result)
+    included = replace(result, cell_size=result.cell_size[~stations.excluded])
+    tell_of_ground(notes, label, job.landscape, settings, included)
     foot = height - points.above_ground
     miss = result.footing.height - foot
     tell_of_stations(notes, label, stations, foot, miss, settings.station_fit)

@@ -74,6 +74,12 @@ def read_surveyed(given: Given, stations: Stations, radius: float) -> dict[int, 
             raise InputError(
                 f"A surveyed near zone needs station names. Choose {given.label(parameter)}."
             )
+    station_rows = members_by_name([plain_name(name) for name in stations.texts("STATION_FIELD")])
+    names = [plain_name(name) for name in breaks.texts("NEAR_STATION_FIELD")]
+    unwanted = {name for name, rows in station_rows.items() if stations.excluded[rows].all()}
+    breaks.usable &= np.array([name not in unwanted for name in names])
+    if not breaks.usable.any():
+        return {}
     azimuth, distance, angle = (
         breaks.required(f"NEAR_{name}_FIELD") for name in ("AZIMUTH", "DISTANCE", "ANGLE")
     )
@@ -83,8 +89,6 @@ def read_surveyed(given: Given, stations: Stations, radius: float) -> dict[int, 
     breaks.set_aside(
         np.abs(angle) >= 85, "with an angle of 85° or more, which looks like a zenith angle"
     )
-    station_rows = members_by_name([plain_name(name) for name in stations.texts("STATION_FIELD")])
-    names = [plain_name(name) for name in breaks.texts("NEAR_STATION_FIELD")]
     breaks.set_aside(
         np.array([not name or name not in station_rows for name in names]),
         "with a name that matches no station",
@@ -96,7 +100,7 @@ def read_surveyed(given: Given, stations: Stations, radius: float) -> dict[int, 
     for name, members in members_by_name(names).items():
         if rows := [row for row in members if breaks.usable[row]]:
             zone = SurveyedZone(azimuth[rows], distance[rows], angle[rows])
-            zones |= dict.fromkeys(station_rows[name], zone)
+            zones |= {row: zone for row in station_rows[name] if not stations.excluded[row]}
             if zone.widest_gap > _WIDEST_GAP:
                 sparse.append(name)
     radii = [zone.radius for zone in zones.values()]

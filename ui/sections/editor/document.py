@@ -14,6 +14,7 @@ from ....core.sections.bodies import Body, Profile, check_body
 from ....core.sections.corners import Mesh
 from ....core.sections.regional import Regional, RegionalFilter
 from ....core.sections.talwani import change_by_moving, model_gravity
+from ...survey.exclusions import excluded_ids
 from .. import shapes
 from .body_layer import BodyLayer, column
 from .layers import SectionLayers
@@ -43,7 +44,10 @@ class SectionDocument(QObject):
         ):
             signal.connect(self.reload)
         for other in layers.present.values():
-            other.dataSourceChanged.connect(self._follow_new_files)
+            other.dataSourceChanged.connect(self._follow_observations)
+        profile = layers.profile
+        for signal in (profile.undoStack().indexChanged, profile.afterRollBack):
+            signal.connect(self._follow_observations)
 
     @property
     def is_unsaved(self) -> bool:
@@ -104,9 +108,10 @@ class SectionDocument(QObject):
             return str(error)
         return " ".join(shapes.overlap_warnings(self.bodies))
 
-    def _follow_new_files(self) -> None:
-        """An algorithm may write over the layers. They come back one by one."""
-        if self._is_writing or not all(x.isValid() for x in self.layers.present.values()):
+    def _follow_observations(self, *_: object) -> None:
+        """The profile may be edited. Layers that an algorithm writes over come back one by one."""
+        layers = self.layers.present.values()
+        if self._is_writing or any(sip.isdeleted(x) or not x.isValid() for x in layers):
             return
         try:
             self._read_observations()
@@ -135,14 +140,23 @@ def _read_profile(layer: QgsVectorLayer) -> tuple[Profile, str]:
     anomaly = next((n for n in _ANOMALY_FIELDS if layer.fields().lookupField(n) >= 0), "anomaly")
     table = np.column_stack([column(layer, rows, name) for name in ("distance", "height", anomaly)])
     errors = column(layer, rows, "anom_sd")
-    used = np.flatnonzero(np.isfinite(table).all(axis=1))
+    marked = excluded_ids(layer)
+    is_excluded = np.array([row.id() in marked for row in rows], bool)
+    used = np.flatnonzero(np.isfinite(table).all(axis=1) & ~is_excluded)
     if len(used) < 2 or not np.ptp(table[used, 0]):
         raise InputError(
             f'"{layer.name()}" has fewer than two stations with values in the fields "distance", '
-            '"height" and "anomaly". Make the profile with "Extract a profile", or draw a line.'
+            '"height" and "anomaly". '
+            + (
+                "Restore some of the excluded stations."
+                if marked
+                else 'Make the profile with "Extract a profile", or draw a line.'
+            )
         )
     used = used[table[used, 0].argsort(kind="stable")]
-    profile = Profile(
-        table[used, :2], table[used, 2], errors[used] if (errors[used] > 0).all() else None
-    )
-    return profile, f'{len(used):,} of {len(rows):,} stations have a value in "{anomaly}".'
+    weights = errors[used] if (errors[used] > 0).all() else None
+    profile = Profile(table[used, :2], table[used, 2], weights, table[is_excluded])
+    counted = f'{len(used):,} of {len(rows) - len(marked):,} stations have a value in "{anomaly}".'
+    if marked:
+        counted += f" {len(marked):,} more {'is' if len(marked) == 1 else 'are'} excluded."
+    return profile, counted

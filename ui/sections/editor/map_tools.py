@@ -28,6 +28,7 @@ from qgis.PyQt.QtGui import QColor, QKeyEvent
 
 from ....core.basics.arrays import FloatArray
 from ...figures import BLACK, RED
+from ...survey.exclusions import excluded_ids
 from .. import shapes
 from .body_layer import column
 from .layers import SectionLayers
@@ -137,7 +138,9 @@ def _line_track(layers: SectionLayers) -> FloatArray:
 
 
 def _stations_track(layers: SectionLayers) -> FloatArray:
-    rows = [row for row in layers.profile.getFeatures() if not row.geometry().isEmpty()]
+    marked = excluded_ids(layers.profile)
+    rows = [row for row in layers.profile.getFeatures() if row.id() not in marked]
+    rows = [row for row in rows if not row.geometry().isEmpty()]
     places = np.reshape([shapes.line_points(row.geometry())[0] for row in rows], (-1, 2))
     track = np.column_stack([column(layers.profile, rows, "distance"), places])
     track = track[np.isfinite(track[:, 0])]

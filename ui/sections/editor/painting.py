@@ -14,6 +14,7 @@ from ..palette import body_colours
 from .document import SectionDocument
 
 _MOST_TICKS = 150
+_ARM = 3.5  # pixels, of a cross
 
 
 def draw_curves(painter: QPainter, port: Viewport, document: SectionDocument) -> None:
@@ -23,6 +24,7 @@ def draw_curves(painter: QPainter, port: Viewport, document: SectionDocument) ->
     dots.setCapStyle(Qt.PenCapStyle.RoundCap)
     painter.setPen(dots)
     painter.drawPoints(polygon(observed))
+    _draw_crosses(painter, port, document.profile.excluded[:, ::2], is_pinned=True)
     # Two hairlines: Qt draws a wide one through many points far more slowly.
     painter.setPen(pen(RED))
     curve = polygon(port.to_pixels(np.column_stack([distance, document.misfit.model])))
@@ -52,11 +54,22 @@ def draw_section(painter: QPainter, port: Viewport, document: SectionDocument) -
         painter.drawLines([QLineF(x, y, x, y - 5) for x, y in stations.tolist()])
     elif document.ground is None:
         painter.drawPolyline(polygon(stations))
+    _draw_crosses(painter, port, document.profile.excluded[:, :2], is_pinned=False)
     if document.bodies:
         corners = port.to_pixels(np.vstack([body.corners for body in document.bodies]))
         is_marked = document.marked[document.mesh.point_of]
         draw_handles(painter, corners[~is_marked], "white")
         draw_handles(painter, corners[is_marked], RED)
+
+
+def _draw_crosses(painter: QPainter, port: Viewport, places: FloatArray, is_pinned: bool) -> None:
+    """A pinned one that lies above or below the panel is drawn at its edge."""
+    pixels = port.to_pixels(places)
+    if is_pinned:
+        pixels[:, 1] = np.clip(pixels[:, 1], port.box.top() + _ARM, port.box.bottom() - _ARM)
+    painter.setPen(pen(BLACK, 1.3))
+    for x, y in pixels[(np.abs(pixels) < 1e4).all(axis=1)].tolist():
+        painter.drawLines([QLineF(x - _ARM, y - dy, x + _ARM, y + dy) for dy in (-_ARM, _ARM)])
 
 
 def draw_handles(painter: QPainter, pixels: FloatArray, colour: str) -> None:

@@ -1,0 +1,157 @@
+"""In every algorithm, an excluded row is as good as a deleted one, however absurd it is."""
+
+import re
+from pathlib import Path
+
+import numpy as np
+import pytest
+from qgis.core import QgsFeature, QgsField, QgsGeometry, QgsPointXY, QgsVectorLayer, QgsWkbTypes
+
+from gravimetry.plugin.provider import ALGORITHMS
+from gravimetry.ui.compat import integer_field, text_field
+from support.layers import Log, opened, read_grid, refusal, report_text, rows, run
+from support.results import files
+
+ROW_INPUTS = "INPUT", "PROFILE", "STATIONS"
+FILLS_EXCLUDED = "tidecorrection", "extractprofile"
+# Settings under which more depends on the rows as a whole.
+VARIANTS = {
+    "terraincorrection": {"DEM_ERROR": 2, "ZONES": "300"},
+    "bougueranomaly": {"NORMAL_GRAVITY": "linear", "GRAVITY_ERROR": 0.02},
+    "sectiongeometry": {"DAMPING": 1},
+}
+
+
+def row_input(algorithm):
+    """The parameter that takes its stations, readings, samples or levelled sections."""
+    sources = {p.name() for p in algorithm.parameters() if p.type() == "source"}
+    return next((name for name in ROW_INPUTS if name in sources), None)
+
+
+NAMES = [kind.ID for kind in ALGORITHMS if row_input(kind()) and kind.ID != "importreadings"]
+NOT_YET = "grid", "bouguermap", "anomalymap", "checkstations", "principalfacts", "adjustnetwork"
+NAMES = [name for name in NAMES if name not in NOT_YET]
+
+
+def spoilt(source, is_kept):
+    """A copy with four absurd rows, which are excluded or else deleted. The others keep their ids.
+
+    The height is text, so that it can hold what is no number.
+    """
+    source = opened(source)
+    layer = QgsVectorLayer(QgsWkbTypes.displayString(source.wkbType()), "survey", "memory")
+    layer = layer if source.isSpatial() else QgsVectorLayer("None", "survey", "memory")
+    layer.setCrs(source.crs())
+    fields = [field for field in source.fields() if field.name() not in ("fid", "exclude")]
+    typed = [text_field("height") if f.name() == "height" else QgsField(f) for f in fields]
+    layer.dataProvider().addAttributes([*typed, integer_field("exclude")])
+    layer.updateFields()
+    features = []
+    for original in source.getFeatures():
+        features.append(QgsFeature(layer.fields()))
+        features[-1].setAttributes([*(original[field.name()] for field in fields), 0])
+        features[-1].setGeometry(original.geometry())
+    model = features[len(features) // 2]
+    for place, fault in enumerate(("far", "nowhere", "numbers", "text")):
+        features.insert(2 * place, _absurd(model, fault, source.crs().isGeographic()))
+    layer.dataProvider().addFeatures(features)
+    if not is_kept:
+        layer.dataProvider().deleteFeatures([f.id() for f in layer.getFeatures('"exclude" = 1')])
+    return layer
+
+
+def _absurd(model, fault, is_geographic):
+    row = QgsFeature(model)
+    for field in row.fields():
+        name = field.name()
+        if fault == "numbers" and (field.isNumeric() or name == "height"):
+            row[name] = {"height": 99999, "gravity": 0}.get(name, -77777)
+        elif fault == "text":
+            row[name] = "1,5" if name == "height" else None if field.isNumeric() else row[name]
+        elif fault == "far" and name in ("distance", "dh", "reading"):
+            row[name] = 1e6
+    if fault == "nowhere":
+        row.clearGeometry()
+    elif fault == "far" and row.hasGeometry():
+        point, away = row.geometry().asPoint(), 9 if is_geographic else 1e6
+        row.setGeometry(QgsGeometry.fromPointXY(QgsPointXY(point.x() + away, point.y() + away)))
+    row["exclude"] = 1
+    return row
+
+
+def without_counts(text):
+    """A report or a message, less what it says of the excluded rows."""
+    return re.sub(r' ?4 of \d+ \w+ are excluded( by the field "exclude")?\.', "", text)
+
+
+def included(layer):
+    """The geometry and the attributes of each row."""
+    shapes = [feature.geometry().asWkt(6) for feature in opened(layer).getFeatures()]
+    found = [row | {"shape": shape, "fid": 0} for row, shape in zip(rows(layer), shapes)]
+    return [row for row in found if not row.get("exclude")]
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("name", NAMES)
+def test_an_excluded_row_is_as_good_as_deleted(qgis_app, jobs, name, tmp_path):
+    algorithm = qgis_app.processingRegistry().algorithmById(f"gravimetry:{name}")
+    parameter, job = row_input(algorithm), jobs[name] | VARIANTS.get(name, {})
+    results, logs, layers = [], (Log(), Log()), [spoilt(job[parameter], x) for x in (True, False)]
+    for folder, layer, log in zip("ab", layers, logs):
+        outputs = files(algorithm, tmp_path / folder)
+        results.append(run(name, log, **job | {parameter: layer} | outputs))
+    found, expected = results
+
+    assert logs[0].warnings == logs[1].warnings
+    counts = [text for text in logs[0].infos if not without_counts(text)]
+    assert len(counts) == 1 and counts[0].startswith(f"4 of {layers[0].featureCount()} ")
+    assert [text for text in logs[0].infos if text not in counts and "/a/" not in text] == [
+        text for text in logs[1].infos if "/b/" not in text
+    ]
+    for output, value in expected.items():
+        definition = algorithm.parameterDefinition(output)
+        kind = definition.type() if definition and definition.isDestination() else "number"
+        if kind == "sink":
+            for ours, theirs in zip(included(found[output]), included(value)):
+                assert ours == pytest.approx(theirs, abs=1e-6), output
+            assert len(included(found[output])) == len(included(value))
+            _check_excluded_rows(name, layers[0], found[output])
+        elif kind == "rasterDestination":
+            ours, theirs = read_grid(found[output]), read_grid(value)
+            np.testing.assert_allclose(ours[:3], theirs[:3], atol=1e-5)
+            assert ours[3] == theirs[3]
+        elif kind == "number":
+            assert found[output] == pytest.approx(value, abs=1e-6, nan_ok=True), output
+        elif value.endswith(".html"):
+            text = report_text(found[output])
+            assert text != without_counts(text) == report_text(value)
+        if kind == "sink" or str(found[output]).endswith(".html"):
+            assert re.search(r"Excluded \w+\W+4 of ", _record(found[output]).replace("quot", ""))
+
+
+def _check_excluded_rows(name, source, output):
+    """In an output that is the input with results, they keep their attributes and get no more."""
+    own = [row for row in rows(source) if row["exclude"]]
+    if name in FILLS_EXCLUDED or not set(opened(output).fields().names()) > own[0].keys():
+        return
+    kept = [row for row in rows(output) if row["exclude"]]
+    assert len(kept) == len(own)
+    for before, after in zip(own, kept):
+        filled = {key: value for key, value in after.items() if value is not None and key != "fid"}
+        assert filled.items() <= before.items()
+        assert filled.keys() >= {"height", "gravity", "dh"} & {k for k in before if before[k]}
+
+
+def _record(path):
+    if path.endswith(".html"):
+        return Path(path).read_text("utf-8")
+    return opened(path).metadata().history()[-1]
+
+
+@pytest.mark.parametrize("name", NAMES)
+def test_it_says_if_all_rows_are_excluded(qgis_app, jobs, name):
+    parameter = row_input(qgis_app.processingRegistry().algorithmById(f"gravimetry:{name}"))
+    layer = spoilt(jobs[name][parameter], True)
+    layer.setSubsetString('"exclude" = 1')
+    message = refusal(name, **jobs[name] | {parameter: layer})
+    assert re.search(r'All \w+ in "survey" are excluded.*EXCLUDE_FIELD', message)

@@ -21,7 +21,7 @@ from scipy.spatial import cKDTree
 
 from ..basics.arrays import FloatArray, IntArray
 from ..basics.progress import SILENT, Progress, map_on_threads, usual_threads
-from .patches import left_out_misfit, patches, trial_patches
+from .patches import UNMIXED, left_out_errors, patches, summed_misfits, trial_patches
 
 _MOST_AT_ONCE, _PATCH, _PATCH_WITH_RIM = 700, 90, 300
 _OVERLAP = 0.3  # of a patch's side
@@ -140,18 +140,33 @@ def tune(
     This is leave-one-out cross-validation on a few patches. The depths tried are multiples of the
     station `spacing`, in m. The arrays are those of `equivalent_field`.
     """
-    values = values - _plane(stations, values)(stations)
+    return tune_mixtures(stations, values[None], UNMIXED, spacing, depth, damping, progress)[0]
+
+
+def tune_mixtures(
+    stations: FloatArray,
+    values: FloatArray,
+    mixtures: FloatArray,
+    spacing: float,
+    depth: float | None,
+    damping: float | None,
+    progress: Progress = SILENT,
+) -> list[Tuning]:
+    """`tune` for each row of `mixtures @ values`, shaped (mixture, set) and (set, station)."""
+    values = np.array([one - _plane(stations, one)(stations) for one in values])
     tried = trial_patches(stations)
 
-    def misfit(tuning: Tuning) -> float:
-        return sum(
-            left_out_misfit(_equations(stations[rows], tuning, np.inf)[1], values[rows])
+    def misfits(tuning: Tuning) -> FloatArray:
+        errors = [
+            left_out_errors(_equations(stations[rows], tuning, np.inf)[1], values[:, rows])
             for rows in tried
-        )
+        ]
+        return summed_misfits(np.hstack(errors), mixtures)
 
     depths = [depth] if depth else [spacing * factor for factor in _DEPTHS]
     trials = [Tuning(*pair) for pair in product(depths, [damping] if damping else _DAMPINGS)]
-    return trials[int(np.argmin(map_on_threads(misfit, trials, usual_threads(), progress)))]
+    found = map_on_threads(misfits, trials, usual_threads(), progress)
+    return [trials[best] for best in np.argmin(found, axis=0)]
 
 
 def _equations(

@@ -24,6 +24,7 @@ class MinimumCurvature:
     """Stations are east and north. At a tension of 1/2, slope weighs like a cell's curvature."""
 
     tension: float = 0.0
+    data_weight: float | None = None  # None: chosen from the values
 
     def __post_init__(self) -> None:
         if not 0 <= self.tension <= 1:
@@ -39,7 +40,7 @@ class MinimumCurvature:
         wanted: BoolArray,
         progress: Progress,
     ) -> FloatArray:
-        return minimum_curvature(stations[:, :2], values, lattice, progress, self.tension)
+        return self._fit(stations, values, lattice, progress)
 
     def predict(
         self,
@@ -49,8 +50,13 @@ class MinimumCurvature:
         lattice: Lattice,
         progress: Progress,
     ) -> FloatArray:
-        surface = minimum_curvature(stations[:, :2], values, lattice, progress, self.tension)
-        return lattice.read(surface, others[:, :2])
+        return lattice.read(self._fit(stations, values, lattice, progress), others[:, :2])
+
+    def _fit(
+        self, stations: FloatArray, values: FloatArray, lattice: Lattice, progress: Progress
+    ) -> FloatArray:
+        points = stations[:, :2]
+        return minimum_curvature(points, values, lattice, progress, self.tension, self.data_weight)
 
 
 @dataclass(frozen=True)

@@ -7,6 +7,7 @@ import numpy as np
 from ..basics.arrays import FloatArray, IntArray
 
 _TRIAL_PATCHES, _TRIAL_STATIONS = 16, 300
+UNMIXED = np.ones((1, 1))  # the mixtures of one set of values
 
 
 def patches(
@@ -35,7 +36,16 @@ def trial_patches(stations: FloatArray) -> list[IntArray]:
     return found[:: -(-len(found) // _TRIAL_PATCHES)]
 
 
-def left_out_misfit(equations: FloatArray, values: FloatArray) -> float:
-    """The sum of each value's distance from what the others predict (Rippa 1999)."""
-    inverse = np.linalg.inv(equations)[: len(values), : len(values)]
-    return float(np.abs(inverse @ values / inverse.diagonal()).sum())
+def left_out_errors(equations: FloatArray, values: FloatArray) -> FloatArray:
+    """Each value less what the others predict (Rippa 1999). Both are shaped (set, station)."""
+    count = values.shape[1]
+    inverse = np.linalg.inv(equations)[:count, :count]
+    return values @ inverse.T / inverse.diagonal()
+
+
+def summed_misfits(errors: FloatArray, mixtures: FloatArray) -> FloatArray:
+    """Σ |error| for each mixture of the sets of values, in which the errors are linear.
+
+    `errors` is shaped (set, station), and `mixtures` (mixture, set).
+    """
+    return np.array([np.abs(mixture @ errors).sum() for mixture in mixtures])

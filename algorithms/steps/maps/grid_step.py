@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
@@ -169,11 +170,8 @@ def grid_stations(
     from ....core.gridding.methods import cross_validate
     from ....core.gridding.survey_grid import plan_grid
 
-    crs, notes = settings.crs, Notes()
-    chart = MetricMap(crs, stations.transforms) if crs.isValid() else stations.metric_map()
-    points = stations.metres_on(chart)
-    if settings.needs_heights and height is not None:
-        points = np.column_stack([points, height])
+    notes = Notes()
+    chart, points = place_stations(settings, stations, height)
     used = stations.usable & np.isfinite(values)
     points, values = points[used], values[used]
     plan = plan_grid(points, values, settings.cell_size, settings.blank_distance)
@@ -195,6 +193,23 @@ def grid_stations(
     return Gridded(raster, cell_size, points[:, :2] / chart.metres_per_unit, validation, notes)
 
 
+def place_stations(
+    settings: GridSettings, stations: Stations, height: FloatArray | None
+) -> tuple[MetricMap, FloatArray]:
+    """The grid's map, and each station's east and north on it, with its height if that is used."""
+    crs = settings.crs
+    chart = MetricMap(crs, stations.transforms) if crs.isValid() else stations.metric_map()
+    points = stations.metres_on(chart)
+    if settings.needs_heights and height is not None:
+        points = np.column_stack([points, height])
+    return chart, points
+
+
+def ground_on(dem: RasterDem, chart: MetricMap) -> Callable[[FloatArray], FloatArray]:
+    """The DEM's height as a function of places on the map."""
+    return lambda places: dem_height([dem], locator(*chart.to_crs(places, chart.crs), chart.crs))
+
+
 def _method_name(method: MinimumCurvature | SourceSettings) -> str:
     if isinstance(method, SourceSettings):
         where = "on the ground" if method.level is None else f"at {method.level:g} m"
@@ -208,7 +223,7 @@ def _tuned_sources(
     from ....core.gridding.equivalent_sources import tune
     from ....core.gridding.methods import EquivalentSources
 
-    level, dems = settings.level, [] if settings.dem is None else [settings.dem]
+    level, dem = settings.level, settings.dem
     tuning = tune(
         plan.stations, plan.values, plan.spacing, settings.depth, settings.damping, progress
     )
@@ -221,11 +236,7 @@ def _tuned_sources(
             f"The output elevation is up to {below:,.0f} m below the stations. Downward "
             "continuation amplifies noise, and ignores any body above that elevation."
         )
-
-    def ground(places: FloatArray) -> FloatArray:
-        return dem_height(dems, locator(*chart.to_crs(places, chart.crs), chart.crs))
-
-    return EquivalentSources(tuning, level, ground if dems else None)
+    return EquivalentSources(tuning, level, None if dem is None else ground_on(dem, chart))
 
 
 def _tell_of_plan(notes: Notes, plan: GridPlan, chart: MetricMap) -> None:

@@ -123,7 +123,8 @@ class Table:
         self._given.log.warn(
             f"{share} {'is' if count == 1 else 'are'} {outcome}: {reasons}."
             if outcome
-            else f"Results are missing for {share}: {reasons}. Every row is still in the output."
+            else f"Results cannot be computed for {share}: {reasons}. Such rows stay in the "
+            "output, with empty results."
         )
 
     def unless_excluded(self, values: FloatArray) -> FloatArray:

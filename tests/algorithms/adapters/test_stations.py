@@ -55,7 +55,7 @@ def test_unusable_stations_keep_their_rows_and_share_one_warning(ground, algorit
     for name in output.fields().names()[3:]:
         assert np.isnan(column(output, name)[empty]).all()
     (warning,) = [warning for warning in log.warnings if "empty results" in warning]
-    assert warning.startswith(f"Results are missing for {len(empty)} of 10 stations")
+    assert warning.startswith(f"Results cannot be computed for {len(empty)} of 10 stations")
     assert '2 with no number in "height" (first: feature 6)' in warning
 
 

@@ -137,7 +137,7 @@ def test_a_station_with_no_terrain_correction_keeps_its_row(qgis_app):
     stations = changed(terrain_unit=np.where(lacks, np.nan, TABLE["terrain_unit"]))
     output = falaetsche.fit(log, INPUT=stations)["OUTPUT"]
     assert all((np.isnan(column(output, name)) == lacks).all() for name in ("fitted", "outlier"))
-    assert "Results are missing for 1 of 35 stations" in log.warnings[0]
+    assert "Results cannot be computed for 1 of 35 stations" in log.warnings[0]
 
 
 @pytest.mark.parametrize(

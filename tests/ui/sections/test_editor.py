@@ -1,6 +1,7 @@
 import gc
 import shutil
 import sys
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -25,6 +26,7 @@ from gravimetry.ui.sections.editor.dialogs import NewDialog, OpenDialog
 from gravimetry.ui.sections.editor.dock import SectionDock
 from gravimetry.ui.sections.editor.layers import SectionLayers, editable
 from gravimetry.ui.sections.palette import body_colours
+from gravimetry.ui.survey.exclusions import set_excluded
 from support import mouse
 from support.desktop import run_as_task
 from support.layers import column, layer_of, points, run
@@ -359,3 +361,19 @@ def test_a_section_that_cannot_be_saved_whole_keeps_its_edits(dock, view, tmp_pa
             mouse.press(dock.toolbar, dock.toolbar.save)
         assert "cannot be written" in dock.message.text() and not list(tmp_path.iterdir())
         assert view.document.is_unsaved and view.document.bodies[0].density == 2.1
+
+
+def test_an_excluded_station_leaves_the_misfit_at_once_and_is_a_cross(dock):
+    anomaly = model(profile(X), basin_in_rock(1000, 2.3)) + 3 * (X == 5000)
+    stations = profile(X, anomaly=anomaly)
+    assert dock.open_section(SectionLayers(basin_in_rock(1000, 2.3), stations))
+    document, before = dock.view.document, dock.view.document.misfit.rms
+    set_excluded(stations, [21], True)
+    assert before > 0.4 and document.misfit.rms < 1e-9
+    assert document.profile.excluded.tolist() == [[5000, 0, anomaly[20]]]
+    assert "1 more is excluded" in document.description
+    with_cross = dock.view.grab().toImage()
+    document.profile = replace(document.profile, excluded=np.empty((0, 3)))
+    assert dock.view.grab().toImage() != with_cross
+    stations.undoStack().undo()
+    assert document.misfit.rms == pytest.approx(before)

@@ -10,6 +10,7 @@ from qgis.core import (
     QgsBilinearRasterResampler,
     QgsCategorizedSymbolRenderer,
     QgsColorRampShader,
+    QgsCoordinateReferenceSystem,
     QgsExpression,
     QgsFillSymbol,
     QgsGradientColorRamp,
@@ -27,21 +28,26 @@ from qgis.core import (
     QgsRendererCategory,
     QgsRendererRange,
     QgsSingleBandPseudoColorRenderer,
-    QgsSingleSymbolRenderer,
     QgsTextFormat,
     QgsVectorLayer,
     QgsVectorLayerSimpleLabeling,
+    QgsWkbTypes,
 )
 from qgis.PyQt.QtGui import QColor
 
 from ..core.basics.arrays import FloatArray
+from ..core.basics.exclusion import EXCLUDE
 from ..core.basics.round_numbers import multiples, round_step
 from .colour_scale import ANOMALY_COLOURS, MAGNITUDE_COLOURS, ColourScale, colour_range
+from .crowding import thin_dots
+from .records import steps_of
+from .station_crosses import CROSS_LABEL, cross_symbol, cross_when_marked, is_marked, with_crosses
 from .text import INK, number_expression, number_text, text_format
 
 MAJOR_WIDTH, MINOR_WIDTH = 0.3, 0.12  # mm
 # As text: QGIS 3.22 reads a saved category back as text, which then matches no number.
 CONTOUR_CLASS = 'to_string(to_int("major" + 2 * "ticks"))'
+DOT_OPACITY = 0.7
 _STATION_CLASSES = 8
 _ENOUGH_MAJORS = 5  # to read the map by; with fewer, the other contours are labelled too
 
@@ -159,25 +165,39 @@ def _haloed(size: float) -> QgsTextFormat:
     return lettering
 
 
+def dot_size(count: int) -> float:
+    """In millimetres. Together the dots of this many stations cover little of the map."""
+    return float(np.clip(4.2 / max(count, 1) ** 0.3, 0.25, 1.1))
+
+
 def style_station_dots(
-    layer: QgsVectorLayer, value_field: str | None = None, zoom: float = 1
+    layer: QgsVectorLayer,
+    value_field: str | None = None,
+    zoom: float = 1,
+    exclude_field: str = EXCLUDE,
+    crs: QgsCoordinateReferenceSystem | None = None,
 ) -> None:
-    """Plain dots, smaller as they get more. Stations with nothing in the field are not drawn."""
-    size = zoom * float(np.clip(6 / max(layer.featureCount(), 1) ** 0.3, 0.25, 1.3))
+    """Dots and crosses for a map in `crs`. Stations with nothing in the field are not drawn."""
+    if not layer.isSpatial():
+        return
+    empty = f"{QgsExpression.quotedColumnRef(value_field)} IS NULL" if value_field else "false"
+    rule = f"if({is_marked(exclude_field)}, 'excluded', if({empty}, 'unused', 'used'))"
+    used = f"{rule} = 'used'"
+    size = zoom * dot_size(sum(1 for _ in layer.getFeatures(used)))
     dot = QgsMarkerSymbol.createSimple({"color": INK, "size": f"{size:.2f}", "outline_style": "no"})
+    dot.setOpacity(DOT_OPACITY)
+    thin_dots(layer, dot, used, layer.crs() if crs is None else crs)
     obstacle = QgsPalLayerSettings()  # keeps the contours' labels off the dots
     obstacle.drawLabels = False
     layer.setLabeling(QgsVectorLayerSimpleLabeling(obstacle))
     layer.setLabelsEnabled(True)
-    if value_field is None:
-        layer.setRenderer(QgsSingleSymbolRenderer(dot))
-        return
-    unused = QgsMarkerSymbol.createSimple({"name": "cross2", "size": "1.6", "outline_color": INK})
     categories = [
         QgsRendererCategory("used", dot, "Station"),
-        QgsRendererCategory("unused", unused, "Station with no result", False),
+        QgsRendererCategory("excluded", cross_symbol(zoom), CROSS_LABEL),
     ]
-    rule = f"if({QgsExpression.quotedColumnRef(value_field)} IS NULL, 'unused', 'used')"
+    if value_field:
+        ring = QgsMarkerSymbol.createSimple({"color": "white", "size": "1.4", "outline_color": INK})
+        categories.append(QgsRendererCategory("unused", ring, "Station with no result", False))
     layer.setRenderer(QgsCategorizedSymbolRenderer(rule, categories))
 
 
@@ -195,12 +215,34 @@ def style_station_values(
     usual_low, usual_high = np.nanquantile(values, [0.02, 0.98])
     step = round_step(max(usual_high - usual_low, (high - low) / 100) / _STATION_CLASSES)
     breaks = sorted({low, *multiples(step, usual_low, usual_high).tolist(), high})
-    ramp, ranges = colour_ramp(colours), []
+    ramp, ranges, exclude_field = colour_ramp(colours), [], _exclude_field(layer)
     for index, (start, end) in enumerate(zip(breaks, breaks[1:])):
         dot = QgsMarkerSymbol.createSimple({"size": "2.2", "outline_width": "0.1"})
         dot.setColor(ramp.color(index / max(len(breaks) - 2, 1)))
+        cross_when_marked(dot, exclude_field)
         label = f"{number_text(start)} to {number_text(end)} mGal"
         ranges.append(QgsRendererRange(start, end, dot, label))
     renderer = QgsGraduatedSymbolRenderer(field, ranges)
     renderer.setSourceColorRamp(ramp)
     layer.setRenderer(renderer)
+    # Those that the run left out have no value, and so fall into no class.
+    if any(True for _ in layer.getFeatures(is_marked(exclude_field))):
+        show_excluded(layer, exclude_field)
+
+
+def show_excluded(layer: QgsVectorLayer, field: str = EXCLUDE) -> None:
+    """Marked rows of any point layer become crosses, and the others keep their symbols.
+
+    The field may be added later. A second call changes nothing.
+    """
+    if layer.geometryType() != QgsWkbTypes.GeometryType.PointGeometry or layer.renderer() is None:
+        return
+    if (renderer := with_crosses(layer.renderer(), field)) is not None:
+        layer.setRenderer(renderer)
+        layer.triggerRepaint()
+
+
+def _exclude_field(layer: QgsVectorLayer) -> str:
+    """The one that was chosen for the run that made the layer."""
+    chosen = next((step.get("parameters") for step in steps_of(layer)[-1:]), None)
+    return str(chosen.get("EXCLUDE_FIELD", EXCLUDE)) if isinstance(chosen, dict) else EXCLUDE

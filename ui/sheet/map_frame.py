@@ -7,7 +7,6 @@ import math
 
 from qgis.core import (
     QgsBasicNumericFormat,
-    QgsCoordinateReferenceSystem,
     QgsLayoutItemMap,
     QgsLayoutItemMapGrid,
     QgsLayoutItemPicture,
@@ -21,6 +20,7 @@ from qgis.core import (
 from qgis.PyQt.QtGui import QColor
 
 from ...core.basics.round_numbers import round_step
+from ..crowding import metres_per_map_unit
 from ..text import INK, number_expression, text_format
 from .content import SheetLayers
 from .page import Box, Page
@@ -34,11 +34,6 @@ _NORTH_ARROW = f"""<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 60 120">
 <g stroke="{INK}" stroke-linejoin="round"><path d="M20 27V4L40 27V4" fill="none" stroke-width="4"/>
 <path d="M30 38L12 116L30 98Z" fill="{INK}" stroke-width="2"/>
 <path d="M30 38L48 116L30 98Z" fill="white" stroke-width="2"/></g></svg>"""
-
-
-def metres_per_map_unit(crs: QgsCoordinateReferenceSystem) -> float:
-    metres = QgsUnitTypes.DistanceUnit.DistanceMeters
-    return float(QgsUnitTypes.fromUnitToUnitFactor(crs.mapUnits(), metres))
 
 
 def fitting_scale(layer: QgsMapLayer, box: Box, zoom: float) -> float:

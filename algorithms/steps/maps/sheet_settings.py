@@ -15,11 +15,11 @@ from ....core.basics.progress import Progress
 from ....core.terrain.no_data import Zeros
 from ....core.terrain.windows import Window
 from ....ui.colour_scale import Stretch
+from ....ui.crowding import metres_per_map_unit
 from ....ui.raster_source import RasterSource
 from ....ui.sheet import layers as sheet_layers
 from ....ui.sheet.content import ORIENTATIONS, PAPERS
 from ....ui.sheet.export import FORMATS
-from ....ui.sheet.map_frame import metres_per_map_unit
 from ... import declare
 from ...adapters.crs import metres_per_height_unit
 from ...adapters.crs_lifetime import living

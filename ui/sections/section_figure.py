@@ -119,7 +119,8 @@ def _draw_curves(upper: Any, lower: Any, profile: Profile, misfit: Misfit, metre
     distance, _, anomaly = profile.excluded.T
     crosses = draw_crosses(upper, distance / metres, anomaly, pinned="y")
     labels = ["Observed", *(cross.get_label() for cross in crosses), label]
-    figures.add_legend_above(upper, 3, handles=[observed, *crosses, model], labels=labels)
+    tight = {"handlelength": 1.2, "handletextpad": 0.3, "columnspacing": 0.9} if crosses else {}
+    figures.add_legend_above(upper, 3, handles=[observed, *crosses, model], labels=labels, **tight)
     figures.label_axes(upper, y="Anomaly (mGal)")
     upper.text(
         1, 1.05, f"RMS {misfit.rms:.3g} mGal", size=LETTERING, ha="right", transform=upper.transAxes

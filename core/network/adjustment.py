@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import itertools
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
@@ -13,6 +15,7 @@ from ..basics.progress import SILENT, Progress
 from .classical import between_bases
 from .equations import is_tied, parts_of
 from .gravity_model import GravityModel, NetworkSolution
+from .meter_weights import snoop_and_weigh
 from .setups import Bases, Setups
 from .snooping import Findings, snoop
 
@@ -28,6 +31,7 @@ class NetworkSettings:
     leave_out: bool = True
     find_tares: bool = True
     repeat_limit: float = 0.05
+    weigh_meters: bool = True
 
     def __post_init__(self) -> None:
         if not 0 <= self.drift_degree <= 3:
@@ -55,6 +59,7 @@ class Adjustment:
     findings: Findings
     gravity_error: FloatArray
     remeasure: list[str]  # by station: why, or empty
+    meter_factors: FloatArray  # each meter's errors over those of all meters together
 
 
 def adjust_network(
@@ -63,37 +68,44 @@ def adjust_network(
     stations: int,
     settings: NetworkSettings,
     progress: Progress = SILENT,
+    meters: int = 0,
 ) -> Adjustment:
     """Station gravity in mGal, corrected for drift and tied to the base stations.
 
     For each set-up, scale × reading = gravity + offset + drift. It is solved by weighted least
     squares, or by the classical method. `setups` are in mGal and seconds, and number their stations
-    from 0 to `stations` − 1; results by station are shaped (station,). Without bases, the station
-    that was read first is 0.
+    from 0 to `stations` − 1; results by station are shaped (station,). Without bases, the first
+    station that has a set-up is 0. `meters` is their number, if the last ones may have no set-up.
     """
-    bases = bases or Bases(setups.station[[setups.row.argmin()]], np.zeros(1), np.zeros(1))
-    segment, meters = stations + setups.segment, int(setups.meter.max()) + 1
+    is_measured = np.bincount(setups.station, minlength=stations) > 0
+    bases = _measured_bases(bases, is_measured)
+    segment, meters = stations + setups.segment, max(meters, int(setups.meter.max()) + 1)
     parts = parts_of(setups.station, segment, int(segment[-1]) + 1)[:stations]
     has_base = is_tied(parts, bases.station)
-    untied = [np.flatnonzero(parts == part) for part in np.unique(parts[~has_base])]
+    untied = [np.flatnonzero(parts == part) for part in np.unique(parts[is_measured & ~has_base])]
     tied = setups.take(has_base[setups.station])
     free_scales = (
         _free_scales(tied, bases, parts, meters) if settings.fit_scale else np.zeros(meters, bool)
     )
-    rounds = iter(range(1000))
+    rounds = itertools.count()
 
-    def solve(current: Setups, is_used: BoolArray) -> NetworkSolution:
-        progress(1 - 0.5 ** next(rounds))
+    def solve(current: Setups, is_used: BoolArray, factors: FloatArray) -> NetworkSolution:
+        progress(1 - 0.7 ** next(rounds))
         if settings.is_classical:
             return between_bases(current, bases, stations, meters, settings.setup_error)
-        model = GravityModel(
-            current, bases, stations, settings.drift_degree, free_scales, settings.setup_error
-        )
+        degree, error = settings.drift_degree, settings.setup_error
+        model = GravityModel(current, bases, stations, degree, free_scales, error, factors)
         return model.solve(is_used, progress)
 
-    findings = snoop(
-        tied, solve, settings.leave_out and not settings.is_classical, settings.find_tares
-    )
+    def search(factors: FloatArray) -> Findings:
+        leave_out = settings.leave_out and not settings.is_classical
+        return snoop(tied, partial(solve, factors=factors), leave_out, settings.find_tares)
+
+    factors = np.ones(meters)
+    if settings.weigh_meters and not settings.is_classical and np.ptp(tied.meter):
+        findings, factors = snoop_and_weigh(search, solve, meters)
+    else:
+        findings = search(factors)
     solution = findings.solution
     error = solution.gravity_error * solution.test.error_scale
     # Small residuals cannot make the bases better than they are.
@@ -104,8 +116,21 @@ def adjust_network(
         bases,
         findings,
         np.maximum(error, floor),
-        _remeasure(findings, has_base, settings.repeat_limit),
+        _remeasure(findings, is_measured, has_base, settings.repeat_limit),
+        factors,
     )
+
+
+def _measured_bases(bases: Bases | None, is_measured: BoolArray) -> Bases:
+    if bases is None:
+        return Bases(np.array([is_measured.argmax()]), np.zeros(1), np.zeros(1))
+    kept = is_measured[bases.station]
+    if not kept.any():
+        raise InputError(
+            "All readings at the base stations are excluded or rejected, so nothing gives the "
+            "level of the network. Restore one of them, or widen the limits on the readings."
+        )
+    return Bases(bases.station[kept], bases.value[kept], bases.error[kept])
 
 
 def _free_scales(setups: Setups, bases: Bases, parts: IntArray, meters: int) -> BoolArray:
@@ -129,7 +154,9 @@ def _free_scales(setups: Setups, bases: Bases, parts: IntArray, meters: int) -> 
     return is_free
 
 
-def _remeasure(findings: Findings, has_base: BoolArray, limit: float) -> list[str]:
+def _remeasure(
+    findings: Findings, is_measured: BoolArray, has_base: BoolArray, limit: float
+) -> list[str]:
     setups, solution, count = findings.setups, findings.solution, len(has_base)
     high, low = np.full(count, -np.inf), np.full(count, np.inf)
     np.maximum.at(high, setups.station[findings.is_used], solution.residual[findings.is_used])
@@ -139,7 +166,8 @@ def _remeasure(findings: Findings, has_base: BoolArray, limit: float) -> list[st
         return np.bincount(setups.station, flagged, count) > 0
 
     reasons: Sequence[tuple[str, BoolArray]] = (
-        ("no tie to a base", ~has_base),
+        ("all readings left out", ~is_measured),
+        ("no tie to a base", is_measured & ~has_base),
         ("outlier", at(findings.is_outlier)),
         ("beside a tare", at(findings.is_beside_tare)),
         ("visits differ", high - low > limit),

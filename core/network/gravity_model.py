@@ -47,7 +47,10 @@ class GravityModel:
         degree: int,
         free_scales: BoolArray,
         setup_error: float,
+        meter_factors: FloatArray,
     ) -> None:
+        """The errors of each meter's set-ups are multiplied by its factor."""
+        self._factors = meter_factors[setups.meter]
         self._setups = setups
         self._bases = bases
         self._stations = stations
@@ -143,7 +146,7 @@ class GravityModel:
         for _ in range(_MOST_STEPS):
             progress.check()
             scale = np.maximum(1 + values[self._scales[meter]] / _SCALE_UNIT, 1e-6)
-            error = np.hypot(self._setup_error, scale * self._setups.error)
+            error = self._factors * np.hypot(self._setup_error, scale * self._setups.error)
             factors = np.column_stack([linear, (residual / scale - self._reading) / _SCALE_UNIT])[
                 :, :width
             ]

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, fields, replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -15,7 +16,7 @@ from ..reduction.normal_gravity import CLASSICAL_GRADIENT
 TALLEST_TRIPOD = 10.0  # m; a larger instrument height is in another unit
 _ADMITTANCE = 0.0003  # mGal/hPa
 _PRESSURES = 300, 1100  # hPa
-_RANGE_RESET = 1.0  # mGal between two readings at one station
+RANGE_RESET = 1.0  # mGal between two readings at one station
 
 
 @dataclass(frozen=True)
@@ -29,6 +30,29 @@ class Readings:
     value: FloatArray
     error: FloatArray  # NaN if unknown
     follows_tare: BoolArray
+
+    @property
+    def order(self) -> IntArray:
+        """By meter, then group, then time."""
+        return np.lexsort((self.time, self.group, self.meter))
+
+    def take(self, chosen: BoolArray) -> Readings:
+        """A tare that is marked on a reading left out passes to the next one taken."""
+        order = self.order
+        tares = np.cumsum(self.follows_tare[order])[chosen[order]]
+        follows = np.zeros(len(order), bool)
+        follows[order[chosen[order]]] = np.diff(tares, prepend=0) > 0
+        marked = replace(self, follows_tare=follows)
+        return Readings(*(getattr(marked, field.name)[chosen] for field in fields(self)))
+
+
+class Breaks(NamedTuple):
+    """What happens before each reading. The flags are in `order`."""
+
+    order: IntArray
+    new_loop: BoolArray
+    new_visit: BoolArray  # another station, a pause, or a marked tare
+    jump: BoolArray  # within a visit, as large as a range reset
 
 
 @dataclass(frozen=True)
@@ -139,28 +163,33 @@ def loop_gaps(loops: Sequence[str], hours: float) -> FloatArray:
     return np.where([bool(name) for name in loops], np.inf, 3600 * hours or np.inf)
 
 
-def form_setups(readings: Readings, setup_gap: float, loop_gap: FloatArray | float) -> Setups:
-    """A set-up ends with another station, a tare, or a pause. Gaps are in seconds."""
-    order = np.lexsort((readings.time, readings.group, readings.meter))
-    station, meter, group, time, value, error, tare = (
-        getattr(readings, f.name)[order] for f in fields(readings)
-    )
+def find_breaks(readings: Readings, setup_gap: float, loop_gap: FloatArray | float) -> Breaks:
+    """Gaps are in seconds."""
+    order = readings.order
+    time, value = readings.time[order], readings.value[order]
 
     def changes(numbers: IntArray) -> BoolArray:
-        return np.diff(numbers, prepend=-1) != 0
+        return np.diff(numbers[order], prepend=-1) != 0
 
     pause = np.diff(time, prepend=time[0])
-    new_loop = (
-        changes(meter) | changes(group) | (pause > np.broadcast_to(loop_gap, len(order))[order])
+    new_loop = changes(readings.meter) | changes(readings.group)
+    new_loop |= pause > np.broadcast_to(loop_gap, len(order))[order]
+    stays = ~(new_loop | changes(readings.station) | (pause > setup_gap))
+    step = np.abs(np.diff(value, prepend=value[0]))
+    # Dial divisions scatter more than mGal.
+    usual = np.median(step[stays]) if stays.sum() > 4 else 0
+    new_visit = ~stays | readings.follows_tare[order]
+    return Breaks(order, new_loop, new_visit, ~new_visit & (step > max(RANGE_RESET, 20 * usual)))
+
+
+def form_setups(readings: Readings, setup_gap: float, loop_gap: FloatArray | float) -> Setups:
+    """A set-up ends with another station, a tare, or a pause. Gaps are in seconds."""
+    order, new_loop, new_visit, reset = find_breaks(readings, setup_gap, loop_gap)
+    station, meter, _, time, value, error, tare = (
+        getattr(readings, field.name)[order] for field in fields(readings)
     )
-    stays = ~(new_loop | changes(station) | (pause > setup_gap))
-    jump = np.abs(np.diff(value, prepend=value[0]))
-    usual = (
-        np.median(jump[stays]) if stays.sum() > 4 else 0
-    )  # dial divisions scatter more than mGal
-    reset = stays & ~tare & (jump > max(_RANGE_RESET, 20 * usual))
     tare = (tare | reset) & ~new_loop
-    first = np.flatnonzero(~stays | tare)
+    first = np.flatnonzero(new_visit | reset)
     count = np.diff(first, append=len(order))
 
     def mean(values: FloatArray) -> FloatArray:

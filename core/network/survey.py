@@ -1,0 +1,152 @@
+"""From readings to an adjusted network: which readings are used, and what each one is off by."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field, replace
+from enum import IntEnum
+
+import numpy as np
+
+from ..basics.arrays import BoolArray, FloatArray, IntArray
+from ..basics.errors import InputError
+from ..basics.progress import SILENT, Progress
+from .adjustment import Adjustment, NetworkSettings, adjust_network
+from .setups import Bases, Breaks, Readings, Setups, find_breaks, form_setups
+from .spikes import SCATTERS, find_spikes
+
+_LEAST_SPIKE = 2.0  # times the error of a set-up
+_MOST_IN_DISPUTE = 4  # readings; a longer set-up with a wide spread is noisy, not divided
+_AGREES = 3.5  # errors between a reading and what the rest of the network expects
+_WELL_CHECKED = 0.5  # redundancy
+
+
+class Verdict(IntEnum):
+    USED = 0
+    EXCLUDED = 1
+    SETTLING = 2
+    TILT = 3
+    SD = 4
+    SPIKE = 5
+
+
+@dataclass(frozen=True)
+class ReadingLimits:
+    tilt: float = np.inf  # arc seconds, on either axis
+    sd: float = np.inf  # mGal
+    settling: float = 0.0  # s from the first reading of a visit
+
+
+@dataclass(frozen=True)
+class Survey:
+    """Arrays are by reading, and NaN where the meter gives no value. Gaps are in seconds."""
+
+    readings: Readings
+    is_excluded: BoolArray
+    tilt: FloatArray
+    sd: FloatArray
+    setup_gap: float
+    loop_gap: FloatArray
+    stations: int
+    meters: int
+    limits: ReadingLimits = field(default_factory=ReadingLimits)
+
+    def breaks(self, chosen: BoolArray | None = None) -> Breaks:
+        if chosen is None:
+            return find_breaks(self.readings, self.setup_gap, self.loop_gap)
+        return find_breaks(self.readings.take(chosen), self.setup_gap, self.loop_gap[chosen])
+
+
+@dataclass(frozen=True)
+class AdjustedSurvey:
+    verdict: IntArray  # by reading; a spike keeps its verdict if it is used all the same
+    setup: IntArray  # by reading: its number in `setups`, or −1 if it is left out
+    setups: Setups  # their rows count all the survey's readings
+    adjustment: Adjustment
+    reading_scatter: FloatArray  # by meter
+
+    @property
+    def is_used(self) -> BoolArray:
+        return self.setup >= 0
+
+
+def adjust_survey(
+    survey: Survey, bases: Bases | None, settings: NetworkSettings, progress: Progress = SILENT
+) -> AdjustedSurvey:
+    """The readings are tested within their set-ups first, since a spike would shift its set-up,
+    and the adjustment might then blame another."""
+    verdict = _apply_limits(survey)
+    is_used = verdict == Verdict.USED
+    least = _LEAST_SPIKE * settings.setup_error
+    spikes = find_spikes(
+        survey.readings.take(is_used), survey.breaks(is_used), least, survey.meters
+    )
+    verdict[np.flatnonzero(is_used)[spikes.is_spike]] = Verdict.SPIKE
+    widest = np.fmax(settings.repeat_limit, SCATTERS * np.sqrt(2) * spikes.scatter)
+
+    def adjust(progress: Progress) -> tuple[AdjustedSurvey, BoolArray]:
+        chosen = verdict == Verdict.USED if settings.leave_out else is_used
+        setups, setup = _setups_of(survey, chosen)
+        is_divided = (setups.spread > widest[setups.meter] * (1 + 1e-6)) & (
+            setups.count <= _MOST_IN_DISPUTE
+        )
+        # One of its readings is wrong, so its mean may be off by half their spread.
+        setups = replace(setups, error=np.maximum(setups.error, is_divided * setups.spread / 2))
+        adjusted = adjust_network(setups, bases, survey.stations, settings, progress, survey.meters)
+        return AdjustedSurvey(verdict, setup, setups, adjusted, spikes.scatter), is_divided
+
+    result, is_divided = adjust(progress.part(0, 0.6))
+    if is_divided.any() and not settings.is_classical:
+        wrong = _outvoted_by_network(survey, result, is_divided, settings.setup_error)
+        verdict[wrong] = Verdict.SPIKE
+        if wrong and settings.leave_out:
+            result, _ = adjust(progress.part(0.6, 1))
+    return result
+
+
+def _apply_limits(survey: Survey) -> IntArray:
+    limits, (order, _, new_visit, _) = survey.limits, survey.breaks()
+    time = survey.readings.time[order]
+    waited = time - time[new_visit][np.cumsum(new_visit) - 1]
+    is_early = np.empty(len(order), bool)
+    # The last reading of a short visit is the best that there is.
+    is_early[order] = (waited < limits.settling) & ~np.append(new_visit[1:], True)
+    verdict = np.select(
+        [survey.is_excluded, is_early, survey.tilt > limits.tilt, survey.sd > limits.sd],
+        [Verdict.EXCLUDED, Verdict.SETTLING, Verdict.TILT, Verdict.SD],
+        Verdict.USED,
+    )
+    if not (verdict == Verdict.USED).any():
+        raise InputError(
+            "Every reading is excluded or beyond a limit. Restore some readings, or widen the "
+            "limits on tilt and standard deviation."
+        )
+    return verdict
+
+
+def _setups_of(survey: Survey, chosen: BoolArray) -> tuple[Setups, IntArray]:
+    readings, rows = survey.readings.take(chosen), np.flatnonzero(chosen)
+    setups = form_setups(readings, survey.setup_gap, survey.loop_gap[chosen])
+    setup = np.full(len(chosen), -1)
+    setup[rows[readings.order]] = np.arange(len(setups.count)).repeat(setups.count)
+    return replace(setups, row=rows[setups.row]), setup
+
+
+def _outvoted_by_network(
+    survey: Survey, result: AdjustedSurvey, is_divided: BoolArray, setup_error: float
+) -> list[int]:
+    """Where a set-up's own readings give no majority, other visits to its station may decide."""
+    adjusted, wrong = result.adjustment, []
+    solution, is_used = adjusted.findings.solution, adjusted.findings.is_used
+    for at, number in enumerate(np.flatnonzero(adjusted.is_tied)):
+        share = solution.redundancy[at] if is_used[at] else 1.0
+        if not is_divided[number] or share < _WELL_CHECKED:
+            continue
+        rows, meter = np.flatnonzero(result.setup == number), result.setups.meter[number]
+        apart = solution.scale[meter] * (survey.readings.value[rows] - result.setups.value[number])
+        # Its residual and the error of its expected value, were the set-up left out.
+        off = solution.residual[at] / share + apart
+        expected_error = solution.error[at] * np.sqrt((1 - share) / share)
+        error = np.hypot(expected_error, setup_error * adjusted.meter_factors[meter])
+        disagrees = np.abs(off) > _AGREES * error * max(solution.test.error_scale, 1)
+        wrong += [] if disagrees.all() else rows[disagrees].tolist()
+    return wrong

@@ -4,10 +4,13 @@ from __future__ import annotations
 
 import numpy as np
 
+from ..core.basics.arrays import IntArray
 from ..core.basics.names import quoted
-from ..core.network.adjustment import Adjustment
 from ..core.network.checks import has_no_repeats, misfits_bases, odd_scales, setup_warnings
+from ..core.network.readings import Survey
 from ..core.network.setups import Readings
+from ..core.network.survey import AdjustedSurvey
+from ..core.network.verdicts import Verdict
 from ._messages import warn
 
 _QUICKEST_MOVE = 30.0  # s between readings at two stations
@@ -48,15 +51,37 @@ def _jumps_and_returns(readings: Readings) -> int:
     return int(np.count_nonzero((np.diff(at) == 0) & (np.abs(jump[1:] + jump[:-1]) < _SAME_LEVEL)))
 
 
-def warn_of_findings(
-    adjusted: Adjustment, names: list[str], meters: list[str], is_classical: bool
+def warn_of_readings(
+    survey: Survey, result: AdjustedSurvey, rows: IntArray, names: list[str]
 ) -> None:
+    """`rows` are the readings' indices in the caller's arrays."""
+    limits = survey.limits
+    for limit, values, text in (
+        (limits.tilt, survey.tilt, "`max_tilt` has no effect without `tilt_x` or `tilt_y`."),
+        (limits.sd, survey.sd, "`max_sd` has no effect without `sd`."),
+    ):
+        if np.isfinite(limit) and np.isnan(values).all():
+            warn(text)
+    if len(spikes := np.flatnonzero(result.verdict == Verdict.SPIKE)):
+        outcome = "used" if result.is_used[spikes[0]] else "left out"
+        warn(
+            f"Spikes within their set-ups: {len(spikes):,} (first: index {rows[spikes[0]]}). They "
+            f"are {outcome}; see `readings` in the result."
+        )
+    if lost := sorted(set(range(len(names))) - set(result.setups.station.tolist())):
+        warn(f"No reading is left at {quoted([names[n] for n in lost])}, so the result is NaN.")
+
+
+def warn_of_findings(
+    result: AdjustedSurvey, names: list[str], meters: list[str], is_classical: bool
+) -> None:
+    adjusted = result.adjustment
     if (test := adjusted.findings.solution.test).is_too_large:
         warn(str(test))
     if adjusted.untied:
         untied = quoted([names[station] for station in np.concatenate(adjusted.untied)])
         warn(f"There is no tie to a base for {untied}, so the result is NaN. Check the names.")
-    if has_no_repeats(adjusted, names):
+    if has_no_repeats(result.setups):
         warn(
             "No station is visited twice, so nothing checks the readings or gives the drift. If "
             "some were, their names in `station` differ."

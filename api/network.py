@@ -11,23 +11,23 @@ import numpy as np
 from ..core.basics.arrays import FloatArray
 from ..core.basics.errors import InputError
 from ..core.basics.names import UNNAMED_METER, filled_down, quoted
-from ..core.network import adjustment
+from ..core.network.adjustment import NetworkSettings
+from ..core.network.reading_fit import fit_readings
+from ..core.network.readings import ReadingLimits, Survey, survey_of
 from ..core.network.setups import (
     TALLEST_TRIPOD,
     Bases,
-    Setups,
-    form_setups,
     lacks_instrument_height,
     loop_gaps,
     match_bases,
     numbered,
-    reduced_readings,
 )
+from ..core.network.survey import AdjustedSurvey, adjust_survey
 from ..core.reduction.normal_gravity import CLASSICAL_GRADIENT
 from ..core.reduction.plausibility import CHANCE_UNITS, absolute_unit
 from . import _inputs as inputs
 from ._messages import library_wording, warn
-from ._network_warnings import warn_of_findings, warn_of_mixed_meters
+from ._network_warnings import warn_of_findings, warn_of_mixed_meters, warn_of_readings
 from ._times import seconds
 
 if TYPE_CHECKING:
@@ -56,6 +56,9 @@ class NetworkAdjustment:
         A table of the set-ups that are tied to a base: "station", "meter", "loop" (from 1), "row"
         (the index of its first reading), "reading", "drift" and "residual" in mGal, and the flags
         "tare", "outlier" and "used".
+    readings : dict of ndarray
+        A table of the readings: "row" (the index), "residual" in mGal, and "left_out", which is
+        "", "excluded", "settling time", "tilt", "standard deviation" or "spike".
     """
 
     station: FloatArray
@@ -67,6 +70,7 @@ class NetworkAdjustment:
     scale: dict[str, float]
     scale_sd: dict[str, float]
     setups: dict[str, FloatArray] = field(repr=False)
+    readings: dict[str, FloatArray] = field(repr=False)
 
 
 def adjust_network(
@@ -94,12 +98,20 @@ def adjust_network(
     leave_out_outliers: bool = True,
     find_tares: bool = True,
     gradient: float = CLASSICAL_GRADIENT,
+    exclude: ArrayLike | None = None,
+    tilt_x: ArrayLike | None = None,
+    tilt_y: ArrayLike | None = None,
+    max_tilt: float | None = None,
+    max_sd: float | None = None,
+    settling_seconds: float = 0.0,
+    weigh_meters: bool = True,
 ) -> NetworkAdjustment:
     """Station gravity from readings, corrected for drift and tied to the bases.
 
     Consecutive readings at a station form one set-up. Weighted least squares then solves
     scale × reading = gravity + offset + drift, with an offset and a drift for each loop of each
-    meter. Outliers and tares are searched for, and reported in warnings and in the result.
+    meter. Spikes within a set-up, bad set-ups and tares are searched for, and reported in warnings
+    and in the result.
 
     Parameters
     ----------
@@ -130,6 +142,12 @@ def adjust_network(
     setup_error, repeat_limit : float
         In mGal: the error of a set-up, and how far repeats may differ before `remeasure` says so.
     leave_out_outliers, find_tares : bool
+    exclude, tilt_x, tilt_y : array_like, optional
+        By reading: true to leave it out, and the meter's tilts in arc seconds.
+    max_tilt, max_sd, settling_seconds : float, optional
+        Readings with more tilt or `sd`, or sooner after the first one of a set-up, are rejected.
+    weigh_meters : bool
+        Weight each meter by the scatter of its own residuals.
 
     Returns
     -------
@@ -151,7 +169,7 @@ def adjust_network(
     >>> dict(zip(network.station.tolist(), network.gravity.round(3).tolist()))
     {'A': 980600.0, 'B': 980601.5, 'C': 980597.0}
     """
-    settings = adjustment.NetworkSettings(
+    settings = NetworkSettings(
         is_classical=inputs.choice("method", method, _IS_CLASSICAL),
         drift_degree=inputs.whole_number("drift_degree", drift_degree, 0, 3),
         fit_scale=inputs.flag("fit_scale", fit_scale),
@@ -159,30 +177,40 @@ def adjust_network(
         leave_out=inputs.flag("leave_out_outliers", leave_out_outliers),
         find_tares=inputs.flag("find_tares", find_tares),
         repeat_limit=inputs.number("repeat_limit", repeat_limit, 0),
+        weigh_meters=inputs.flag("weigh_meters", weigh_meters),
+    )
+    limits = ReadingLimits(
+        np.inf if max_tilt is None else inputs.number("max_tilt", max_tilt, 0),
+        np.inf if max_sd is None else inputs.number("max_sd", max_sd, 0),
+        inputs.number("settling_seconds", settling_seconds, 0),
     )
     setup_gap = 60 * inputs.number("setup_gap_minutes", setup_gap_minutes, 0)
     loop_gap = inputs.number("loop_gap_hours", loop_gap_hours, 0)
     texts = {"station": station, "meter": meter, "loop": loop}
     optional = {"tare": tare, "sd": sd, "duration": duration, "pressure": pressure}
     optional |= {"instrument_height": instrument_height, "height": height}
+    optional |= {"exclude": exclude, "tilt_x": tilt_x, "tilt_y": tilt_y}
     table = _usable_rows(
         {name: inputs.labels(values) for name, values in texts.items()}
         | {"time": seconds("time", time, may_be_elapsed=True)}
         | {"reading": inputs.numbers("reading", reading)}
         | {name: inputs.numbers(name, np.nan if v is None else v) for name, v in optional.items()}
     )
-    names, meters, setups = _setups(table, inputs.number("gradient", gradient), setup_gap, loop_gap)
+    gradient = inputs.number("gradient", gradient)
+    names, meters, survey = _survey(table, gradient, setup_gap, loop_gap, limits)
     known = None if bases is None else _bases(bases, base_sd, names)
     with library_wording():
-        adjusted = adjustment.adjust_network(setups, known, len(names), settings)
-    warn_of_findings(adjusted, names, meters, settings.is_classical)
-    return _result(adjusted, names, meters, table["row"])
+        result = adjust_survey(survey, known, settings)
+    warn_of_readings(survey, result, table["row"], names)
+    warn_of_findings(result, names, meters, settings.is_classical)
+    return _result(survey, result, names, meters, table["row"])
 
 
 def _usable_rows(given: dict[str, FloatArray]) -> dict[str, FloatArray]:
     shape = inputs.common_shape(given)
     table = {name: np.broadcast_to(values, shape).ravel() for name, values in given.items()}
     table["loop"] = np.array(filled_down(table["loop"].tolist()), str)
+    table["exclude"] = np.nan_to_num(table["exclude"]) != 0
     table["row"] = np.arange(len(table["loop"]))
     usable = (table["station"] != "") & np.isfinite(table["time"] + table["reading"])
     if not usable.any():
@@ -195,13 +223,17 @@ def _usable_rows(given: dict[str, FloatArray]) -> dict[str, FloatArray]:
     return {name: values[usable] for name, values in table.items()}
 
 
-def _setups(
-    table: dict[str, FloatArray], gradient: float, setup_gap: float, loop_gap_hours: float
-) -> tuple[list[str], list[str], Setups]:
+def _survey(
+    table: dict[str, FloatArray],
+    gradient: float,
+    setup_gap: float,
+    loop_gap_hours: float,
+    limits: ReadingLimits,
+) -> tuple[list[str], list[str], Survey]:
     """Also the names of the stations and of the meters."""
     names, station = numbered(table["station"].tolist())
     meters, meter = numbered([name or UNNAMED_METER for name in table["meter"].tolist()])
-    tripod = table["instrument_height"]
+    tripod = np.where(table["exclude"], 0, table["instrument_height"])
     if (np.abs(tripod) > TALLEST_TRIPOD).any():
         raise InputError(f"`instrument_height` holds values over {TALLEST_TRIPOD:g}. Give metres.")
     if (lacking := lacks_instrument_height(tripod, [meters[m] for m in meter])).any():
@@ -210,10 +242,11 @@ def _setups(
             "have. It is taken as 0."
         )
     loops = table["loop"].tolist()
-    readings = reduced_readings(station, meter, numbered(loops)[1], table, gradient)
-    if len(meters) == 1:
-        warn_of_mixed_meters(readings)
-    return names, meters, form_setups(readings, setup_gap, loop_gaps(loops, loop_gap_hours))
+    numbers, gaps = (station, meter, numbered(loops)[1]), loop_gaps(loops, loop_gap_hours)
+    survey = survey_of(numbers, table, gradient, setup_gap, gaps, limits)
+    if len(meters) == 1 and not survey.is_excluded.all():
+        warn_of_mixed_meters(survey.readings.take(~survey.is_excluded))
+    return names, meters, survey
 
 
 def _bases(bases: Any, base_sd: Any, names: list[str]) -> Bases:
@@ -247,8 +280,9 @@ def _by_station(name: str, given: Any, names: list[str]) -> dict[int, float]:
 
 
 def _result(
-    adjusted: adjustment.Adjustment, names: list[str], meters: list[str], rows: FloatArray
+    survey: Survey, result: AdjustedSurvey, names: list[str], meters: list[str], rows: FloatArray
 ) -> NetworkAdjustment:
+    adjusted = result.adjustment
     found = adjusted.findings
     setups, solution = found.setups, found.solution
     return NetworkAdjustment(
@@ -271,5 +305,10 @@ def _result(
             "tare": setups.follows_tare,
             "outlier": found.is_outlier,
             "used": found.is_used,
+        },
+        readings={
+            "row": rows,
+            "residual": fit_readings(survey, result).residual,
+            "left_out": result.reasons,
         },
     )

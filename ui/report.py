@@ -66,18 +66,20 @@ class Report:
         for text in texts:
             self.paragraph(text, "warning")
 
-    def table(self, headings: Sequence[str], rows: Sequence[Sequence[str]]) -> None:
+    def table(
+        self, headings: Sequence[str], rows: Sequence[Sequence[str]], most: int = _MOST_ROWS
+    ) -> None:
         flush_right = [any(isinstance(cell, Number) for cell in cells) for cells in zip(*rows)]
 
         def line(tag: str, cells: Sequence[str]) -> str:
             kinds = (' class="number"' if right else "" for right in flush_right)
             return "".join(f"<{tag}{k}>{escape(c)}</{tag}>" for k, c in zip(kinds, cells))
 
-        lines = [line("th", headings), *(line("td", row) for row in rows[:_MOST_ROWS])]
+        lines = [line("th", headings), *(line("td", row) for row in rows[:most])]
         self._parts.append("<table>" + "\n".join(f"<tr>{x}</tr>" for x in lines) + "</table>")
-        if len(rows) > _MOST_ROWS:
+        if len(rows) > most:
             self.paragraph(
-                f"The table shows the first {_MOST_ROWS} of {len(rows):,} rows. The output has "
+                f"The table shows the first {most:,} of {len(rows):,} rows. The output has "
                 "them all."
             )
 

@@ -174,3 +174,15 @@ def _remeasure(
         ("readings differ", at(setups.spread * solution.scale[setups.meter] > limit)),
     )
     return ["; ".join(why for why, flags in reasons if flags[station]) for station in range(count)]
+
+
+def meter_errors(adjusted: Adjustment) -> FloatArray:
+    """By meter, the standard deviation of a set-up that its residuals show, in mGal.
+
+    NaN if it repeats too little to show any.
+    """
+    found, count = adjusted.findings, len(adjusted.meter_factors)
+    meter, solution = found.setups.meter, found.solution
+    squares = np.bincount(meter, found.is_used * solution.residual**2, count)
+    freedom = np.bincount(meter, found.is_used * solution.redundancy, count)
+    return np.sqrt(squares / np.where(freedom > 0.5, freedom, np.nan))

@@ -8,6 +8,7 @@ import numpy as np
 
 from ..basics.names import quoted
 from .adjustment import Adjustment
+from .setups import Setups
 
 _USUAL_SCALE = 0.02  # from 1; a calibrated meter is within 0.001
 _GROSS_MISFIT = 10.0  # times the assumed errors
@@ -52,8 +53,8 @@ def setup_warnings(adjusted: Adjustment, names: Sequence[str], is_classical: boo
     ]
 
 
-def has_no_repeats(adjusted: Adjustment, names: Sequence[str]) -> bool:
-    return len(names) == len(adjusted.is_tied) > 2
+def has_no_repeats(setups: Setups) -> bool:
+    return len(np.unique(setups.station)) == len(setups.station) > 2
 
 
 def misfits_bases(adjusted: Adjustment) -> bool:

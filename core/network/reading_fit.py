@@ -7,8 +7,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..basics.arrays import FloatArray, IntArray
+from .readings import Survey
 from .setups import medians
-from .survey import AdjustedSurvey, Survey
+from .survey import AdjustedSurvey
 
 
 @dataclass(frozen=True)

@@ -2,58 +2,22 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field, replace
-from enum import IntEnum
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from ..basics.arrays import BoolArray, FloatArray, IntArray
-from ..basics.errors import InputError
 from ..basics.progress import SILENT, Progress
 from .adjustment import Adjustment, NetworkSettings, adjust_network
-from .setups import Bases, Breaks, Readings, Setups, find_breaks, form_setups
+from .readings import Survey, apply_limits
+from .setups import Bases, Setups, form_setups
 from .spikes import SCATTERS, find_spikes
+from .verdicts import REASONS, Verdict
 
 _LEAST_SPIKE = 2.0  # times the error of a set-up
 _MOST_IN_DISPUTE = 4  # readings; a longer set-up with a wide spread is noisy, not divided
 _AGREES = 3.5  # errors between a reading and what the rest of the network expects
 _WELL_CHECKED = 0.5  # redundancy
-
-
-class Verdict(IntEnum):
-    USED = 0
-    EXCLUDED = 1
-    SETTLING = 2
-    TILT = 3
-    SD = 4
-    SPIKE = 5
-
-
-@dataclass(frozen=True)
-class ReadingLimits:
-    tilt: float = np.inf  # arc seconds, on either axis
-    sd: float = np.inf  # mGal
-    settling: float = 0.0  # s from the first reading of a visit
-
-
-@dataclass(frozen=True)
-class Survey:
-    """Arrays are by reading, and NaN where the meter gives no value. Gaps are in seconds."""
-
-    readings: Readings
-    is_excluded: BoolArray
-    tilt: FloatArray
-    sd: FloatArray
-    setup_gap: float
-    loop_gap: FloatArray
-    stations: int
-    meters: int
-    limits: ReadingLimits = field(default_factory=ReadingLimits)
-
-    def breaks(self, chosen: BoolArray | None = None) -> Breaks:
-        if chosen is None:
-            return find_breaks(self.readings, self.setup_gap, self.loop_gap)
-        return find_breaks(self.readings.take(chosen), self.setup_gap, self.loop_gap[chosen])
 
 
 @dataclass(frozen=True)
@@ -68,13 +32,18 @@ class AdjustedSurvey:
     def is_used(self) -> BoolArray:
         return self.setup >= 0
 
+    @property
+    def reasons(self) -> FloatArray:
+        """By reading, as text: why it is in no set-up, or empty."""
+        return np.where(self.is_used, "", np.array(REASONS)[self.verdict])
+
 
 def adjust_survey(
     survey: Survey, bases: Bases | None, settings: NetworkSettings, progress: Progress = SILENT
 ) -> AdjustedSurvey:
     """The readings are tested within their set-ups first, since a spike would shift its set-up,
     and the adjustment might then blame another."""
-    verdict = _apply_limits(survey)
+    verdict = apply_limits(survey)
     is_used = verdict == Verdict.USED
     least = _LEAST_SPIKE * settings.setup_error
     spikes = find_spikes(
@@ -101,26 +70,6 @@ def adjust_survey(
         if wrong and settings.leave_out:
             result, _ = adjust(progress.part(0.6, 1))
     return result
-
-
-def _apply_limits(survey: Survey) -> IntArray:
-    limits, (order, _, new_visit, _) = survey.limits, survey.breaks()
-    time = survey.readings.time[order]
-    waited = time - time[new_visit][np.cumsum(new_visit) - 1]
-    is_early = np.empty(len(order), bool)
-    # The last reading of a short visit is the best that there is.
-    is_early[order] = (waited < limits.settling) & ~np.append(new_visit[1:], True)
-    verdict = np.select(
-        [survey.is_excluded, is_early, survey.tilt > limits.tilt, survey.sd > limits.sd],
-        [Verdict.EXCLUDED, Verdict.SETTLING, Verdict.TILT, Verdict.SD],
-        Verdict.USED,
-    )
-    if not (verdict == Verdict.USED).any():
-        raise InputError(
-            "Every reading is excluded or beyond a limit. Restore some readings, or widen the "
-            "limits on tilt and standard deviation."
-        )
-    return verdict
 
 
 def _setups_of(survey: Survey, chosen: BoolArray) -> tuple[Setups, IntArray]:

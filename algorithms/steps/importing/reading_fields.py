@@ -65,6 +65,14 @@ _FIELDS = {
         "correction is made.",
         "inst_h",
     ),
+    **{
+        f"TILT_{axis}": (
+            f"Tilt {axis} (arc seconds)",
+            f"The field with the meter's tilt about its {axis} axis, for the limit on tilt.",
+            f"tilt_{axis.lower()}",
+        )
+        for axis in "XY"
+    },
     "PRESSURE": (
         "Air pressure (hPa)",
         "Readings are corrected to normal air pressure with 0.0003 mGal/hPa. If empty, no pressure "

@@ -7,8 +7,9 @@ from scipy.spatial import cKDTree
 
 from ....core.basics.errors import InputError
 from ....core.basics.names import quoted
-from ....core.network.adjustment import Adjustment
+from ....core.network.adjustment import Adjustment, meter_errors
 from ....core.network.checks import has_no_repeats, misfits_bases, odd_scales, setup_warnings
+from ....core.network.survey import AdjustedSurvey
 from ....core.numerics.ellipsoid import rough_metres
 from ...adapters.crs import geographic_crs, transform_points
 from ...log import Labels, Notes
@@ -26,6 +27,10 @@ def describe_findings(network: NetworkInput, adjusted: Adjustment, is_classical:
         f"{len(np.unique(setups.loop)):,} loops."
     )
     (notes.warn if solution.test.is_too_large else notes.info)(str(solution.test))
+    if np.ptp(adjusted.meter_factors):
+        errors = zip(network.meters, meter_errors(adjusted))
+        each = ", ".join(f'"{name}" {error:.4f}' for name, error in errors if np.isfinite(error))
+        notes.info(f"The meters are weighted by the scatter of their set-ups, in mGal: {each}.")
     notes.warn(*untied_warnings(adjusted.untied, network.names, "a base station"))
     notes.warn(*setup_warnings(adjusted, network.names, is_classical))
     if again := [name for name, why in zip(network.names, adjusted.remeasure) if why]:
@@ -34,10 +39,10 @@ def describe_findings(network: NetworkInput, adjusted: Adjustment, is_classical:
 
 
 def check_network(
-    network: NetworkInput, adjusted: Adjustment, is_base_unit_stated: bool, label: Labels
+    network: NetworkInput, result: AdjustedSurvey, is_base_unit_stated: bool, label: Labels
 ) -> Notes:
-    notes = Notes()
-    if has_no_repeats(adjusted, network.names):
+    notes, adjusted = Notes(), result.adjustment
+    if has_no_repeats(result.setups):
         notes.warn(
             "No station is visited twice, so the readings cannot be checked or corrected for "
             "drift. If stations were repeated, their names differ between the "

@@ -1,4 +1,4 @@
-"""A readings layer as the set-ups of a network."""
+"""A readings layer as the readings of a network."""
 
 from __future__ import annotations
 
@@ -6,20 +6,19 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ....core.basics.arrays import FloatArray, IntArray
+from ....core.basics.arrays import BoolArray, FloatArray, IntArray
 from ....core.basics.errors import InputError
 from ....core.basics.names import UNNAMED_METER, filled_down, members_by_name, plain_name
+from ....core.network.readings import ReadingLimits, Survey, survey_of
 from ....core.network.repeats import describe_spread, spread_by_name
 from ....core.network.setups import (
     TALLEST_TRIPOD,
-    Setups,
-    form_setups,
     lacks_instrument_height,
     loop_gaps,
     medians,
     numbered,
-    reduced_readings,
 )
+from ....core.network.verdicts import Source
 from ....core.numerics.ellipsoid import rough_metres
 from ...adapters.stations import Stations
 from ...adapters.times import utc_column
@@ -33,9 +32,10 @@ class NetworkInput:
     table: Stations
     names: list[str]
     meters: list[str]
-    setups: Setups
-    has_time: FloatArray  # by set-up; otherwise its time counts elapsed minutes
-    tide: FloatArray  # by set-up
+    survey: Survey
+    rows: IntArray  # by reading: its row in the table
+    has_time: BoolArray  # by reading; otherwise its time counts elapsed minutes
+    tide: FloatArray  # by reading
     places: FloatArray  # by station: x, y and height
 
     @classmethod
@@ -52,39 +52,68 @@ class NetworkInput:
         loops = _loops(table)
         time, groups, has_time = _times(table, loops)
         table.warn_of_gaps("left out")
-        used = np.flatnonzero(table.usable)
+        # Excluded readings come along, so that their residuals can be shown.
+        is_whole = np.array([bool(name) for name in labels]) & np.isfinite(value + time)
+        rows = np.flatnonzero(table.usable | (table.excluded & is_whole))
+        is_kept = ~table.excluded[rows]
 
         def numbers_of(texts: list[str]) -> tuple[list[str], IntArray]:
-            return numbered([texts[row] for row in used])
+            return numbered([texts[row] for row in rows])
 
-        (names, station), (meters, meter) = (
-            numbers_of(labels),
-            numbers_of([m or UNNAMED_METER for m in table.texts("METER_FIELD")]),
-        )
-        height = table.optional_heights()[used]
-        places = np.stack(
-            [
-                medians(values, station)
-                for values in (*(axis[used] for axis in table.own_positions()), height)
-            ]
-        )
-        columns = {"time": time, "reading": value}
+        names, station = numbers_of(labels)
+        meters, meter = numbers_of([m or UNNAMED_METER for m in table.texts("METER_FIELD")])
+        columns = {"time": time, "reading": value, "height": table.optional_heights()}
         columns["instrument_height"] = _instrument_heights(given, table)
-        for name in ("pressure", "sd", "duration", "tare"):
+        for name in ("pressure", "sd", "duration", "tare", "tilt_x", "tilt_y"):
             columns[name] = table.optional(f"{name.upper()}_FIELD")
-        columns = {name: values[used] for name, values in columns.items()} | {"height": height}
-        group = numbers_of(groups)[1]
-        readings = reduced_readings(station, meter, group, columns, given.number("GRADIENT"))
-        setups = form_setups(
-            readings,
-            60 * (given.positive("SETUP_GAP") or 0),
-            loop_gaps([loops[row] for row in used], given.positive("LOOP_GAP") or 0),
+        columns = {name: values[rows] for name, values in columns.items()}
+        x, y = (axis[rows] for axis in table.own_positions())
+        places = np.stack([_kept_medians(v, station, is_kept) for v in (x, y, columns["height"])])
+        survey = survey_of(
+            (station, meter, numbers_of(groups)[1]),
+            columns | {"exclude": ~is_kept},
+            gradient=given.number("GRADIENT"),
+            setup_gap=60 * (given.positive("SETUP_GAP") or 0),
+            loop_gap=loop_gaps([loops[row] for row in rows], given.positive("LOOP_GAP") or 0),
+            limits=_limits(given, columns),
         )
-        _warn_of_moved_stations(given, table, names, station, used)
-        _doubt_heights(given, names, setups.station, height[setups.row], places[2])
-        return cls(
-            table, names, meters, setups, has_time[used][setups.row], tide[used][setups.row], places
-        )
+        _warn_of_moved_stations(given, table, names, station[is_kept], rows[is_kept])
+        order, _, new_visit, _ = survey.breaks(is_kept)
+        visits = np.flatnonzero(is_kept)[order[new_visit]]
+        _doubt_heights(given, names, station[visits], columns["height"][visits], places[2])
+        return cls(table, names, meters, survey, rows, has_time[rows], tide[rows], places)
+
+    def sources(self) -> list[Source]:
+        """Where each reading came from: its file and line, or else its place in the layer."""
+        table = self.table
+        files, lines = table.named_texts("file"), table.named_numbers("file_line").tolist()
+        return [
+            Source(files[row], "line", int(lines[row]))
+            if files[row] and lines[row] >= 0
+            else Source(table.name, "feature", table.features[row].id())
+            for row in self.rows.tolist()
+        ]
+
+
+def _kept_medians(values: FloatArray, station: IntArray, is_kept: BoolArray) -> FloatArray:
+    """Excluded readings count only at a station that has no others."""
+    counts = is_kept | (np.bincount(station, is_kept) == 0)[station]
+    return medians(np.where(counts, values, np.nan), station)
+
+
+def _limits(given: Given, columns: dict[str, FloatArray]) -> ReadingLimits:
+    tilt, sd = given.positive("MAX_TILT"), given.positive("MAX_SD")
+    tilts = np.fmax(columns["tilt_x"], columns["tilt_y"])
+    for limit, name, values, field in (
+        (tilt, "MAX_TILT", tilts, "TILT_X_FIELD"),
+        (sd, "MAX_SD", columns["sd"], "SD_FIELD"),
+    ):
+        if limit is not None and (lacking := np.count_nonzero(np.isnan(values))):
+            given.log.warn(
+                f"{given.label(name)} cannot be applied to {lacking:,} of {len(values):,} readings, "
+                f"which have no value in {given.label(field)}. Not every meter records it."
+            )
+    return ReadingLimits(tilt or np.inf, sd or np.inf, given.positive("SETTLING") or 0.0)
 
 
 def _values(given: Given, table: Stations) -> tuple[FloatArray, FloatArray]:
@@ -149,7 +178,7 @@ def _doubt_heights(
     )
 
 
-def _times(table: Stations, loops: list[str]) -> tuple[FloatArray, list[str], FloatArray]:
+def _times(table: Stations, loops: list[str]) -> tuple[FloatArray, list[str], BoolArray]:
     """Also each reading's group: its loop's name, and its file if it has only elapsed minutes."""
     time = (
         utc_column(table, "TIME_FIELD")
@@ -169,12 +198,13 @@ def _times(table: Stations, loops: list[str]) -> tuple[FloatArray, list[str], Fl
 
 def _instrument_heights(given: Given, table: Stations) -> FloatArray:
     height = table.optional("INSTRUMENT_HEIGHT_FIELD")
-    if (np.abs(height) > TALLEST_TRIPOD).any():
+    counted = np.where(table.excluded, np.nan, height)
+    if (np.abs(counted) > TALLEST_TRIPOD).any():
         raise InputError(
             f"{given.label('INSTRUMENT_HEIGHT_FIELD')} holds values over {TALLEST_TRIPOD:g}. "
             "Convert them to metres."
         )
-    is_lacking = lacks_instrument_height(height, table.texts("METER_FIELD"))
+    is_lacking = lacks_instrument_height(counted, table.texts("METER_FIELD"))
     if lacking := np.count_nonzero(is_lacking & table.usable):
         given.log.warn(
             f"{lacking:,} readings lack the instrument height, although other readings of the same "

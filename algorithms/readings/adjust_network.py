@@ -94,13 +94,11 @@ class AdjustNetwork(GravimetryAlgorithm):
                 "scatter of its readings and of its set-ups.",
                 declare.ANY_TABLE,
             ),
-            declare.added(
-                declare.vector_output(
-                    "READINGS",
-                    "Readings",
-                    "Every input row, with its residual and the reason why it was left out, if it was.",
-                    declare.ANY_TABLE,
-                )
+            declare.optional_output(
+                "READINGS",
+                "Checked readings",
+                "Every input row, with its residual, and the reason if it was left out.",
+                declare.ANY_TABLE,
             ),
             declare.report_output(
                 "The adjusted gravity values, the readings that were left out, plots of the drift, "
@@ -124,10 +122,13 @@ class AdjustNetwork(GravimetryAlgorithm):
 
     def write(self, job: NetworkJob, story: NetworkStory, out: Writer) -> dict[str, Any]:
         from ...ui.readings.network_report import network_report
-        from ..steps.network.network_output import write_network
+        from ..steps.network.network_output import write_network, write_readings
 
+        progress = out.log.progress
         report_path = out.save("REPORT", network_report(story, out.log.warnings))
-        outputs = write_network(out, job.network, story, out.log.progress.part(0.8, 1))
+        outputs = write_network(out, job.network, story, progress.part(0.7, 0.85))
+        if job.wants_readings:
+            outputs["READINGS"] = write_readings(out, job.network, story, progress.part(0.85, 1))
         found = story.result.adjustment.findings
         solution = found.solution
         style = partial(style_station_values, field="gravity", values=solution.gravity)

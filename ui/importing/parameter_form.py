@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from qgis.core import (
@@ -41,7 +41,13 @@ class _Contexts(QgsProcessingContextGenerator):
 class ParameterForm(QScrollArea):
     changed = pyqtSignal()
 
-    def __init__(self, algorithm: QgsProcessingAlgorithm) -> None:
+    def __init__(
+        self,
+        algorithm: QgsProcessingAlgorithm,
+        left_out: Sequence[str] = _IN_THE_DIALOG,
+        hidden: Sequence[str] = (),
+    ) -> None:
+        """`hidden` parameters have a value, as a layer must whose fields the others list."""
         super().__init__()
         # The widgets keep pointers to both.
         self._algorithm, self._contexts = algorithm, _Contexts()
@@ -54,7 +60,9 @@ class ParameterForm(QScrollArea):
         layout = QVBoxLayout(page)
         for definition in algorithm.parameterDefinitions():
             name = definition.name()
-            if name not in _IN_THE_DIALOG:
+            if name in hidden:
+                self._rows[name] = self._row(definition)
+            elif name not in left_out:
                 self._rows[name] = self._row(definition)
                 is_rare = definition.flags() & QgsProcessingParameterDefinition.Flag.FlagAdvanced
                 if is_rare and name not in _ALWAYS_SHOWN:

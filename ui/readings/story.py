@@ -57,6 +57,18 @@ class NetworkStory:
     def station_of(self, reading: int) -> str:
         return self.names[self.survey.readings.station[reading]]
 
+    def has_the_readings_of(self, other: NetworkStory) -> bool:
+        """In the same places of the same survey, whatever their marks."""
+        mine, theirs = (
+            (x.ids, x.fit.loop, x.fit.visit, x.survey.readings.station, x.survey.readings.time)
+            for x in (self, other)
+        )
+        is_alike = (self.names, self.meters) == (other.names, other.meters)
+        return is_alike and all(map(np.array_equal, mine, theirs))
+
+    def day_of(self, reading: int) -> str:
+        return self.time_of(reading, "%Y-%m-%d") if self.has_time[reading] else "No date"
+
     def time_of(self, reading: int, form: str = "%Y-%m-%d %H:%M:%S") -> str:
         time = self.survey.readings.time[reading]
         return f"{to_datetime(time):{form}}" if self.has_time[reading] else f"{time / 60:g} min"

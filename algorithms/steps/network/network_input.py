@@ -110,8 +110,8 @@ def _limits(given: Given, columns: dict[str, FloatArray]) -> ReadingLimits:
     ):
         if limit is not None and (lacking := np.count_nonzero(np.isnan(values))):
             given.log.warn(
-                f"{given.label(name)} cannot be applied to {lacking:,} of {len(values):,} readings, "
-                f"which have no value in {given.label(field)}. Not every meter records it."
+                f"{given.label(name)} cannot be applied to {lacking:,} of {len(values):,} "
+                f"readings, which have no value in {given.label(field)}. Not every meter records it."
             )
     return ReadingLimits(tilt or np.inf, sd or np.inf, given.positive("SETTLING") or 0.0)
 
@@ -198,7 +198,7 @@ def _times(table: Stations, loops: list[str]) -> tuple[FloatArray, list[str], Bo
 
 def _instrument_heights(given: Given, table: Stations) -> FloatArray:
     height = table.optional("INSTRUMENT_HEIGHT_FIELD")
-    counted = np.where(table.excluded, np.nan, height)
+    counted = table.unless_excluded(height)
     if (np.abs(counted) > TALLEST_TRIPOD).any():
         raise InputError(
             f"{given.label('INSTRUMENT_HEIGHT_FIELD')} holds values over {TALLEST_TRIPOD:g}. "

@@ -8,6 +8,7 @@ from ....core.basics.arrays import FloatArray
 from ....core.basics.exclusion import EXCLUDE
 from ....core.basics.progress import Progress
 from ....core.network.adjustment import meter_errors
+from ....core.network.verdicts import REASONS, Verdict
 from ....ui.readings.story import NetworkStory
 from ...adapters.features import write_lines, write_points, write_table, write_with_results
 from ...writer import Writer
@@ -20,12 +21,9 @@ def write_network(
     crs, (x, y, height) = network.table.crs, network.places
     (setups, at), (ties, start, end) = _setups(story), _ties(story)
     ends = np.column_stack([x[start], y[start], x[end], y[end]])
-    written = {}
-    if out.outputs.is_wanted("READINGS"):
-        written["READINGS"] = _write_readings(out, network, story, progress.part(0, 0.5))
-    return written | {
-        "SETUPS": write_points(out, "SETUPS", setups, x[at], y[at], crs, progress.part(0.5, 0.7)),
-        "TIES": write_lines(out, "TIES", ties, ends, crs, progress.part(0.7, 0.9)),
+    return {
+        "SETUPS": write_points(out, "SETUPS", setups, x[at], y[at], crs, progress.part(0, 0.5)),
+        "TIES": write_lines(out, "TIES", ties, ends, crs, progress.part(0.5, 0.9)),
         "METERS": write_table(out, "METERS", _meters(story)),
         "OUTPUT": write_points(
             out, "OUTPUT", _stations(story, height), x, y, crs, progress.part(0.9, 1)
@@ -120,12 +118,13 @@ def _meters(story: NetworkStory) -> dict[str, FloatArray]:
     }
 
 
-def _write_readings(
+def write_readings(
     out: Writer, network: NetworkInput, story: NetworkStory, progress: Progress
 ) -> str:
+    """Rows that lack a station, a time or a value have empty results."""
     table, rows = network.table, network.rows
     residual = np.full(len(table), np.nan)
-    left_out = np.where(table.excluded, "excluded", "missing value").astype(object)
+    left_out = np.full(len(table), REASONS[Verdict.EXCLUDED], object)
     residual[rows], left_out[rows] = story.fit.residual, story.reasons()
-    results = {"residual": residual, "left_out": left_out}
-    return write_with_results(out, table, results, progress, output="READINGS", for_all_rows=True)
+    results = {"used": left_out == "", "left_out": left_out, "residual": residual}
+    return write_with_results(out, table, results, progress, output="READINGS", fills_excluded=True)

@@ -23,6 +23,7 @@ class NetworkJob(NamedTuple):
     network: NetworkInput
     known: Bases | None  # in mGal
     is_base_unit_stated: bool
+    wants_readings: bool  # as an output
 
 
 def read_job(given: Given) -> NetworkJob:
@@ -38,11 +39,13 @@ def read_job(given: Given) -> NetworkJob:
     )
     network = NetworkInput.read(given)
     known = bases.in_milligals(given, bases.read_bases(given, "BASES", network.names))
-    return NetworkJob(settings, network, known, given.option("BASE_UNIT") != "auto")
+    return NetworkJob(
+        settings, network, known, given.option("BASE_UNIT") != "auto", given.has("READINGS")
+    )
 
 
 def adjust(job: NetworkJob, label: Labels, progress: Progress) -> tuple[NetworkStory, Notes]:
-    settings, network, known, is_base_unit_stated = job
+    settings, network, known, is_base_unit_stated, _ = job
     result = adjust_survey(network.survey, known, settings, progress)
     adjusted, fit, table = result.adjustment, fit_readings(network.survey, result), network.table
     story = NetworkStory(

@@ -19,7 +19,7 @@ def describe_rejections(story: NetworkStory, label: Labels) -> Notes:
     notes, result, sources, residual = Notes(), story.result, story.sources, story.fit.residual
 
     def named(rows: IntArray) -> str:
-        more = '. The output "Readings" has the rest' if len(rows) > _MOST_NAMED else ""
+        more = '. The output "Checked readings" has the rest' if len(rows) > _MOST_NAMED else ""
         return listed(sources[row] for row in rows[:_MOST_NAMED]) + more
 
     for verdict, parameter in _LIMITS.items():

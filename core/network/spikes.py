@@ -10,6 +10,7 @@ from ..basics.arrays import BoolArray, FloatArray, IntArray
 from .setups import RANGE_RESET, Breaks, Readings, medians
 
 SCATTERS = 5.0  # from the median, for a spike; field readings have long tails
+ROUNDING = 1 + 1e-6  # typed values may meet a limit exactly
 _MAD_TO_SD = 1.4826
 _WINDOW = 9  # readings; in a long set-up the meter drifts and the wind changes
 _FEWEST_STEPS = 8  # between readings, to show a meter's scatter in spite of a spike
@@ -36,7 +37,7 @@ def find_spikes(readings: Readings, breaks: Breaks, least: float, meters: int) -
     own = _MAD_TO_SD * _row_medians(np.abs(around - middle[:, None]))
     limit = np.maximum(least, SCATTERS * np.fmax(own, scatter[meter]))
     is_spike = np.empty(len(order), bool)
-    is_spike[order] = np.abs(value - middle) > limit * (1 + 1e-6)  # typed values meet it exactly
+    is_spike[order] = np.abs(value - middle) > limit * ROUNDING
     return Spikes(is_spike, scatter)
 
 

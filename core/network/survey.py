@@ -11,7 +11,7 @@ from ..basics.progress import SILENT, Progress
 from .adjustment import Adjustment, NetworkSettings, adjust_network
 from .readings import Survey, apply_limits
 from .setups import Bases, Setups, form_setups
-from .spikes import SCATTERS, find_spikes
+from .spikes import ROUNDING, SCATTERS, find_spikes
 from .verdicts import REASONS, Verdict
 
 _LEAST_SPIKE = 2.0  # times the error of a set-up
@@ -50,14 +50,11 @@ def adjust_survey(
         survey.readings.take(is_used), survey.breaks(is_used), least, survey.meters
     )
     verdict[np.flatnonzero(is_used)[spikes.is_spike]] = Verdict.SPIKE
-    widest = np.fmax(settings.repeat_limit, SCATTERS * np.sqrt(2) * spikes.scatter)
 
     def adjust(progress: Progress) -> tuple[AdjustedSurvey, BoolArray]:
         chosen = verdict == Verdict.USED if settings.leave_out else is_used
         setups, setup = _setups_of(survey, chosen)
-        is_divided = (setups.spread > widest[setups.meter] * (1 + 1e-6)) & (
-            setups.count <= _MOST_IN_DISPUTE
-        )
+        is_divided = _divided(setups, spikes.scatter, settings.repeat_limit)
         # One of its readings is wrong, so its mean may be off by half their spread.
         setups = replace(setups, error=np.maximum(setups.error, is_divided * setups.spread / 2))
         adjusted = adjust_network(setups, bases, survey.stations, settings, progress, survey.meters)
@@ -78,6 +75,13 @@ def _setups_of(survey: Survey, chosen: BoolArray) -> tuple[Setups, IntArray]:
     setup = np.full(len(chosen), -1)
     setup[rows[readings.order]] = np.arange(len(setups.count)).repeat(setups.count)
     return replace(setups, row=rows[setups.row]), setup
+
+
+def _divided(setups: Setups, scatter: FloatArray, least: float) -> BoolArray:
+    """Short set-ups whose readings differ more than the meter's scatter or its own errors allow."""
+    error = np.fmax(scatter[setups.meter], setups.error * np.sqrt(setups.count))
+    widest = np.maximum(least, SCATTERS * np.sqrt(2) * error)
+    return (setups.spread > widest * ROUNDING) & (setups.count <= _MOST_IN_DISPUTE)
 
 
 def _outvoted_by_network(

@@ -111,7 +111,8 @@ def _limits(given: Given, columns: dict[str, FloatArray]) -> ReadingLimits:
         if limit is not None and (lacking := np.count_nonzero(np.isnan(values))):
             given.log.warn(
                 f"{given.label(name)} cannot be applied to {lacking:,} of {len(values):,} "
-                f"readings, which have no value in {given.label(field)}. Not every meter records it."
+                f"readings, which have no value in {given.label(field)}. Not every meter "
+                "records it."
             )
     return ReadingLimits(tilt or np.inf, sd or np.inf, given.positive("SETTLING") or 0.0)
 

@@ -193,6 +193,7 @@ class ReadingsPage(Page):
             self._mark(rows, not (are_all_out or keys & Modifier.ShiftModifier))
 
     def _mark(self, rows: IntArray, is_excluded: bool) -> None:
+        self._remark = ""
         if not self.marks.mark(self._ids(rows), is_excluded):
             self.refresh()
 
@@ -243,7 +244,7 @@ class ReadingsPage(Page):
 
 
 def _likeness(layer: QgsVectorLayer) -> int:
-    """Tide-corrected readings are the best. The set-ups of an adjustment only look like readings."""
+    """Tide-corrected readings are the best. An adjustment's set-ups only look like readings."""
     names = {name.lower() for name in layer.fields().names()}
     if not {"station", "reading"} <= names or {"readings", "spread"} <= names:
         return 0

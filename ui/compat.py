@@ -41,6 +41,8 @@ def utc_time(milliseconds: int) -> QDateTime:
 
 def to_text(value: object) -> str:
     """As the attribute table shows it: 13 and not 13.0."""
+    if isinstance(value, str):
+        return value.strip()
     if is_null(value):
         return ""
     if isinstance(value, (QDate, QDateTime, QTime)):

@@ -54,10 +54,10 @@ def read_moment(given: Given, parameter: str) -> float | None:
 
 def utc_column(table: Table, parameter: str) -> FloatArray:
     """Seconds since 1970. A time that names no zone is UTC, whatever the computer's is."""
-    values, texts = table.chosen_values(parameter), table.texts(parameter)
+    values = table.chosen_values(parameter)
     if any(isinstance(value, QDateTime) for value in values):
         return np.array([_seconds(value) for value in values], float)
-    clocks = [read_clock(text) for text in texts]
+    clocks = [read_clock(text) for text in table.texts(parameter)]
     seconds, ahead = np.array([(clock.seconds, clock.ahead) for clock in clocks]).T
     dates, days = [clock.date for clock in clocks], np.full(len(table), np.nan)
     if table.excluded.any():

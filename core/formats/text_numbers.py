@@ -23,8 +23,11 @@ def to_numbers(values: Sequence[object], mark: str | None = None) -> FloatArray:
     Unless the decimal mark is given, it is a comma only if the column proves it: some value such
     as 12,5 cannot be a thousands separator, and none has a point. A lone 1,234 is never guessed.
     """
-    if set(map(type, values)) <= {int, float}:
-        return np.nan_to_num(np.array(values, float), nan=np.nan, posinf=np.nan, neginf=np.nan)
+    kinds = set(map(type, values))
+    if not any(issubclass(kind, str) for kind in kinds):
+        plain = {kind for kind in kinds if issubclass(kind, (int, float))}
+        known = values if plain == kinds else [v if type(v) in plain else np.nan for v in values]
+        return np.nan_to_num(np.array(known, float), nan=np.nan, posinf=np.nan, neginf=np.nan)
     texts = [_tidy(value) for value in values if isinstance(value, str)]
     if mark is None:
         marks = proven_marks(texts)

@@ -17,7 +17,8 @@ from ..figures import BLACK
 from ..panels.axes import Ticks, distance_ticks, draw_axes, pen, polygon
 from ..panels.viewport import Viewport
 
-_LEFT, _EDGE, _FOOT = 66, 5, 21  # pixels
+_EDGE, _FOOT, _KEY = 5, 21, 16  # pixels
+_LARGEST_TYPE = 9  # points
 _MARGIN = 0.08  # of the values' range
 _FAR = 1e5  # pixels; Qt is slow with lines that end further out
 
@@ -55,11 +56,18 @@ class Plot(QWidget):
         self.view: Viewport | None = None
         self._whole = Viewport(QRectF(), np.zeros(2), np.ones(2))
         self.setMinimumSize(200, 45)
+        font = self.font()
+        font.setPointSizeF(min(font.pointSizeF(), _LARGEST_TYPE))
+        self.setFont(font)
 
     @property
     def port(self) -> Viewport:
-        foot = _FOOT if self._has_foot else _EDGE
-        box = QRectF(_LEFT, _EDGE, self.width() - _LEFT - _EDGE, self.height() - _EDGE - foot)
+        left, foot = (
+            24 + self.fontMetrics().horizontalAdvance("−000.00"),
+            _FOOT if self._has_foot else _EDGE,
+        )
+        top = _KEY if any(one.label for one in self.series) else _EDGE
+        box = QRectF(left, top, self.width() - left - _EDGE, self.height() - top - foot)
         return replace(self.view or self._whole, box=box)
 
     def show_series(self, series: Sequence[Series], across: FloatArray | None = None) -> None:
@@ -83,8 +91,9 @@ class Plot(QWidget):
             draw_axes(painter, port, self.caption, ticks)
             for one in self.series:
                 _draw(painter, one, port.to_pixels(one.points))
-            _draw_key(painter, port.box, [x for x in self.series if x.label and len(x.points)])
             self.paint_over(painter)
+            painter.setClipping(False)
+            _draw_key(painter, port.box, [x for x in self.series if x.label and len(x.points)])
         painter.end()
 
     def paint_over(self, painter: QPainter) -> None:
@@ -116,10 +125,9 @@ def _draw(painter: QPainter, series: Series, pixels: FloatArray) -> None:
 
 
 def _draw_key(painter: QPainter, box: QRectF, labelled: Sequence[Series]) -> None:
-    x, y, metrics = box.left() + 6, box.top() + 9, painter.fontMetrics()
+    x, y, metrics = box.left() + 6, box.top() - _KEY / 2, painter.fontMetrics()
     for series in labelled:
         width = metrics.horizontalAdvance(series.label) + 26
-        painter.fillRect(QRectF(x - 2, y - 7, width, 15), QColor(255, 255, 255, 190))
         sample = [[x, y], [x + 12, y]] if series.look is Look.LINE else [[x + 6, y]]
         _draw(painter, series, np.array(sample))
         painter.setPen(pen(BLACK))

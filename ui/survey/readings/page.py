@@ -26,6 +26,7 @@ from .plots import ReadingPlots
 from .settings import Settings
 from .station_table import StationTable
 from .tree import SurveyTree
+from .warnings import WarningsButton
 
 Modifier = Qt.KeyboardModifier
 _WELCOME = (
@@ -58,7 +59,7 @@ class ReadingsPage(Page):
         self._remark = ""
         self.picker = LayerPicker(project, self.KEY, _likeness)
         self.tree, self.plots, self.stations = SurveyTree(), ReadingPlots(), StationTable()
-        self.test = QLabel()
+        self.test, self.warnings = QLabel(), WarningsButton()
         self._add_buttons()
         self._lay_out()
         self.picker.chosen.connect(self._open)
@@ -127,9 +128,10 @@ class ReadingsPage(Page):
         for stretch, pane in ((0, self.tree), (1, self.plots), (0, self.stations)):
             panes.addWidget(pane)
             panes.setStretchFactor(panes.count() - 1, stretch)
-        panes.setSizes([260, 600, 320])
+        panes.setSizes([self.tree.wanted_width, 300, self.stations.wanted_width])
         self.body.addWidget(panes)
         self.test.setStyleSheet("font-weight: bold")
+        self.foot.addWidget(self.warnings)
         self.foot.addWidget(self.test)
 
     def _open(self, layer: QgsVectorLayer | None) -> None:
@@ -158,8 +160,8 @@ class ReadingsPage(Page):
         test = story.result.adjustment.findings.solution.test
         self.test.setText(_test_text(test))
         self.test.setToolTip(f"<p>{test}</p>")
-        others = [text for text in warnings if text != str(test)]
-        self.message.say(self._remark or " ".join(others) or _HINT)
+        news = self.warnings.show_warnings([text for text in warnings if text != str(test)])
+        self.message.say(self._remark or (" ".join(news) if is_same else "") or _HINT)
         if not is_same:
             self._follow_selection()
 
@@ -174,6 +176,7 @@ class ReadingsPage(Page):
         self.plots.show_story(None)
         self.stations.show_story(None)
         self.test.clear()
+        self.warnings.show_warnings([])
         self.message.say(text)
 
     def _remark_on(self, text: str) -> None:

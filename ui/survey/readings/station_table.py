@@ -15,7 +15,7 @@ from qgis.PyQt.QtCore import (
     pyqtSignal,
 )
 from qgis.PyQt.QtGui import QColor
-from qgis.PyQt.QtWidgets import QAbstractItemView, QHeaderView, QTableView
+from qgis.PyQt.QtWidgets import QAbstractItemView, QTableView
 
 from ....core.basics.arrays import IntArray
 from ...figures import RED
@@ -77,9 +77,11 @@ class StationTable(QTableView):
         self.setWordWrap(False)
         self.verticalHeader().hide()
         self.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 4)
-        self.horizontalHeader().setSectionResizeMode(0, QHeaderView.ResizeMode.Stretch)
-        for column, widest in enumerate(("000,000.0000", "00.0000", "−00.0000"), 1):
-            self.setColumnWidth(column, self.fontMetrics().horizontalAdvance(widest) + 10)
+        self.horizontalHeader().setStretchLastSection(True)
+        self.horizontalHeader().setHighlightSections(False)
+        for column, widest in enumerate(("Station 00", "000,000.0000", "0.0000", "−0.0000")):
+            self.setColumnWidth(column, self.fontMetrics().horizontalAdvance(widest) + 12)
+        self.wanted_width = self.horizontalHeader().length() + 20
         self.selectionModel().selectionChanged.connect(self._choose)
 
     def gravity(self) -> dict[str, float]:

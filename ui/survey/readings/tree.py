@@ -38,7 +38,10 @@ class SurveyTree(QTreeWidget):
         self.header().setStretchLastSection(False)
         self.header().setSectionResizeMode(0, QHeaderView.ResizeMode.Stretch)
         self.setColumnWidth(1, self.fontMetrics().horizontalAdvance("0000/0000") + 8)
-        self.setIndentation(12)
+        self.setIndentation(10)
+        self.wanted_width = (
+            self.fontMetrics().horizontalAdvance("00:00  Station 00 0000/0000") + 100
+        )
         self.setUniformRowHeights(True)
         self.currentItemChanged.connect(self._choose)
         self.itemChanged.connect(self._tick)

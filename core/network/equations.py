@@ -20,6 +20,7 @@ FIXED = 1e-6  # the error that stands for none
 LOOSE = 1e3  # the error of an unknown that nothing else may determine
 CHECKED = 0.02  # the least redundancy at which a residual says anything
 _ENOUGH_FREEDOM = 10
+_FEW_UNKNOWNS = 600  # their whole inverse takes less time than picking from it
 
 
 class Equations:
@@ -75,7 +76,10 @@ class Equations:
         rows, columns = (
             np.concatenate([each, self._columns[:, k].ravel()]) for k in (first, second)
         )
-        values = selected_inverse(self._factor, rows, columns, self._progress)
+        if len(each) <= _FEW_UNKNOWNS:
+            values = self._factor.solve(np.eye(len(each)))[rows, columns]
+        else:
+            values = selected_inverse(self._factor, rows, columns, self._progress)
         products = (
             self._factors[:, first] * self._factors[:, second] * np.where(first == second, 1, 2)
         )

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 
@@ -12,7 +13,7 @@ from .setups import Setups
 from .snooping import Findings
 
 _MOST_SEARCHES, _MOST_STEPS = 3, 8
-_SETTLED = 0.02  # the change of a factor that ends the steps
+_SETTLED = 0.01  # the change of a factor that ends the steps
 _SAME_FINDINGS = 0.25  # a smaller change does not call for a new search
 _PRIOR_FREEDOM = 3.0  # a meter with fewer repeats stays nearer to the others
 _LEAST_FACTOR = 0.02
@@ -32,15 +33,16 @@ def snoop_and_weigh(
     factors = np.ones(meters)
     findings = search(factors)
     for _ in range(_MOST_SEARCHES):
-        start, solution = factors, findings.solution
+        start = factors
         for _ in range(_MOST_STEPS):
-            last, factors = factors, _next_factors(findings, solution, factors)
-            if _change(last, factors) < _SETTLED:
+            better = _next_factors(findings, factors)
+            if _change(factors, better) < _SETTLED:
                 break
-            solution = solve(findings.setups, findings.is_used, factors)
-        findings = search(factors)
+            factors = better
+            findings = replace(findings, solution=solve(findings.setups, findings.is_used, factors))
         if _change(start, factors) < _SAME_FINDINGS:
             break
+        findings = search(factors)
     return findings, factors
 
 
@@ -48,13 +50,13 @@ def _change(before: FloatArray, after: FloatArray) -> float:
     return float(np.abs(np.log(after / before)).max())
 
 
-def _next_factors(findings: Findings, solution: NetworkSolution, factors: FloatArray) -> FloatArray:
+def _next_factors(findings: Findings, factors: FloatArray) -> FloatArray:
     """A meter's variance is its weighted squares over its share of the redundancy (Förstner 1979).
 
     The factors only compare the meters. Their mean square is 1, so the chi-square test still
     compares the survey with the error that the user assumed.
     """
-    meter, is_used = findings.setups.meter, findings.is_used
+    meter, is_used, solution = findings.setups.meter, findings.is_used, findings.solution
     freedom = np.bincount(meter, is_used * solution.redundancy, len(factors))
     squares = np.bincount(meter, is_used * (solution.residual / solution.error) ** 2, len(factors))
     squares = squares * factors**2

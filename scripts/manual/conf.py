@@ -18,8 +18,9 @@ HELP = runpy.run_path(str(ROOT / "ui" / "manual.py"))
 NAVIGATION = {
     "Getting started": ["first-map", "data-sources", "coming-from"],
     "The steps of a survey": [
-        *("importing", "readings", "terrain", "hard-ground", "anomalies", "density"),
-        *("harmonic-field", "maps", "sections", "section-editor"),
+        *("importing", "readings", "survey-dock", "terrain", "hard-ground", "anomalies"),
+        *("checking-stations", "density", "density-slider", "harmonic-field", "maps"),
+        *("principal-facts", "sections", "section-editor"),
     ],
     "Examples": ["falaetsche", "hils"],
     "Projects and scripts": ["stations", "repeating", "scripting", "library"],

@@ -5,7 +5,9 @@ from gravimetry.core.network.equations import Equations
 
 
 @pytest.mark.parametrize("seed", range(8))
-def test_values_errors_and_redundancies_match_dense_algebra(seed):
+@pytest.mark.parametrize("few", [0, 1000], ids=["sparse inverse", "whole inverse"])
+def test_values_errors_and_redundancies_match_dense_algebra(seed, few, monkeypatch):
+    monkeypatch.setattr("gravimetry.core.network.equations._FEW_UNKNOWNS", few)
     random = np.random.default_rng(seed)
     count, rows, width = random.integers(5, 150), random.integers(5, 300), random.integers(2, 5)
     columns = (random.integers(0, count, (rows, 1)) + np.arange(width)) % count

@@ -130,7 +130,7 @@ class ReadingsPage(Page):
             panes.setStretchFactor(panes.count() - 1, stretch)
         panes.setSizes([self.tree.wanted_width, 300, self.stations.wanted_width])
         self.body.addWidget(panes)
-        self.test.setStyleSheet("font-weight: bold")
+        self.test.setStyleSheet("font-weight: bold; margin-left: 6px")
         self.foot.addWidget(self.warnings)
         self.foot.addWidget(self.test)
 

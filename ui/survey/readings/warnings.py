@@ -2,10 +2,13 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Sequence
 
 from qgis.core import QgsApplication
 from qgis.PyQt.QtWidgets import QDialog, QPlainTextEdit, QPushButton, QVBoxLayout
+
+_DECIMALS = re.compile(r"\d+\.\d+")  # sizes, which change a little with each adjustment
 
 
 class WarningsButton(QPushButton):
@@ -21,7 +24,8 @@ class WarningsButton(QPushButton):
 
     def show_warnings(self, texts: Sequence[str]) -> list[str]:
         """Returns those that are new."""
-        news, self.texts = [text for text in texts if text not in self.texts], texts
+        known = {_DECIMALS.sub("", text) for text in self.texts}
+        news, self.texts = [text for text in texts if _DECIMALS.sub("", text) not in known], texts
         self.setText(f"{len(texts)} warning{'' if len(texts) == 1 else 's'}")
         self.setVisible(bool(texts))
         self._list.setPlainText("\n\n".join(texts))

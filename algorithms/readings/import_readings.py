@@ -9,7 +9,9 @@ from qgis.core import QgsProcessing, QgsProcessingParameterMultipleLayers
 from ...core.formats.meters.file import ReadingsFile, TimeOrder
 from ...core.formats.meters.formats import Format
 from ...core.formats.tables.times import DateOrder
+from ...ui.styles import show_excluded
 from .. import declare
+from ..adapters.arrival import Arrival, style_on_arrival
 from ..adapters.features import write_points
 from ..base import GravimetryAlgorithm
 from ..given import Given
@@ -184,8 +186,10 @@ class ImportReadings(GravimetryAlgorithm):
 
     def write(self, job: Job, result: Result, out: Writer) -> dict[str, Any]:
         files, found = result
+        output = write_points(out, "OUTPUT", *found, out.log.progress.part(0.7, 1))
+        style_on_arrival(out, [Arrival(output, show_excluded)])
         return {
-            "OUTPUT": write_points(out, "OUTPUT", *found, out.log.progress.part(0.7, 1)),
+            "OUTPUT": output,
             "COUNT": len(found.x),
             "DAMAGED": sum(len(file.damaged) for file in files),
             "REPEATED": sum(len(file.repeated) for file in files),

@@ -14,7 +14,9 @@ from ...core.tides.evidence import TideApplied
 from ...core.tides.longman import (
     GRAVIMETRIC_FACTOR,
 )
+from ...ui.styles import show_excluded
 from .. import declare
+from ..adapters.arrival import Arrival, style_on_arrival
 from ..adapters.features import write_with_results
 from ..adapters.stations import Stations
 from ..adapters.times import utc_column
@@ -174,9 +176,9 @@ class TideCorrection(GravimetryAlgorithm):
 
     def write(self, job: Job, fields: dict[str, FloatArray], out: Writer) -> dict[str, Any]:
         progress = out.log.progress.part(0.5, 1)
-        return {
-            "OUTPUT": write_with_results(out, job.readings, fields, progress, fills_excluded=True)
-        }
+        output = write_with_results(out, job.readings, fields, progress, fills_excluded=True)
+        style_on_arrival(out, [Arrival(output, show_excluded)])
+        return {"OUTPUT": output}
 
 
 def _is_applied(job: Job, tide: FloatArray, log: Log) -> BoolArray:

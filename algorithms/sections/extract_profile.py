@@ -12,8 +12,10 @@ from ...core.basics.errors import InputError
 from ...core.sections.bodies import Body
 from ...core.sections.starting_model import Stretch
 from ...ui.sections import shapes
+from ...ui.styles import show_excluded
 from .. import declare
 from ..adapters import dem_input
+from ..adapters.arrival import Arrival, style_on_arrival
 from ..adapters.dem import RasterDem
 from ..adapters.features import write_table
 from ..base import GravimetryAlgorithm
@@ -134,6 +136,8 @@ class ExtractProfile(GravimetryAlgorithm):
         output, shape = profile.write(out), shapes.line_geometry(ground)
         ground_line = write_table(out, "GROUND", {"length": [length]}, [shape], kinds.LineString)
         out.off_the_map.add(ground_line)
+        if isinstance(job.source, StationSource):
+            style_on_arrival(out, [Arrival(output, show_excluded)])
         return {
             "OUTPUT": output,
             "GROUND": ground_line,

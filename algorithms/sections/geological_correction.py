@@ -14,7 +14,9 @@ from ...core.basics.densities import check_density
 from ...core.sections.bodies import Body
 from ...core.sections.geology import effect_within_plate, find_outcrops
 from ...ui.sections import shapes
+from ...ui.styles import show_excluded
 from .. import declare
+from ..adapters.arrival import Arrival, style_on_arrival
 from ..adapters.features import write_with_results
 from ..base import GravimetryAlgorithm
 from ..given import Given
@@ -120,7 +122,9 @@ class GeologicalCorrection(GravimetryAlgorithm):
 
     def write(self, job: Job, fields: dict[str, FloatArray], out: Writer) -> dict[str, Any]:
         progress = out.log.progress.part(0.9, 1)
-        return {"OUTPUT": write_with_results(out, job.section.stations, fields, progress)}
+        output = write_with_results(out, job.section.stations, fields, progress)
+        style_on_arrival(out, [Arrival(output, show_excluded)])
+        return {"OUTPUT": output}
 
 
 def _continued(bodies: Sequence[Body], subcrop: FloatArray, level: float) -> list[Body]:

@@ -8,7 +8,9 @@ from typing import Any, NamedTuple
 from ...core.basics.arrays import FloatArray
 from ...core.sections.bodies import Body
 from ...core.sections.talwani import contrasts, unit_effects
+from ...ui.styles import show_excluded
 from .. import declare
+from ..adapters.arrival import Arrival, style_on_arrival
 from ..adapters.features import write_with_results
 from ..base import GravimetryAlgorithm
 from ..given import Given
@@ -81,7 +83,9 @@ class SectionGravity(GravimetryAlgorithm):
 
     def write(self, job: Job, fields: dict[str, FloatArray], out: Writer) -> dict[str, Any]:
         progress = out.log.progress.part(0.9, 1)
-        return {"OUTPUT": write_with_results(out, job.section.stations, fields, progress)}
+        output = write_with_results(out, job.section.stations, fields, progress)
+        style_on_arrival(out, [Arrival(output, show_excluded)])
+        return {"OUTPUT": output}
 
 
 def _share_fields(bodies: list[Body]) -> list[str]:

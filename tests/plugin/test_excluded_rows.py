@@ -7,13 +7,21 @@ import numpy as np
 import pytest
 from qgis.core import QgsFeature, QgsField, QgsGeometry, QgsPointXY, QgsVectorLayer, QgsWkbTypes
 
+import demo_survey
 from gravimetry.plugin.provider import ALGORITHMS
 from gravimetry.ui.compat import integer_field, text_field
-from support.layers import Log, opened, read_grid, refusal, report_text, rows, run
+from gravimetry.ui.station_crosses import CROSS_LABEL
+from support.desktop import run_as_task
+from support.layers import Log, opened, read_grid, refusal, report_text, reproject, rows, run
 from support.results import files
+from support.tables import as_csv
 
 ROW_INPUTS = "INPUT", "PROFILE", "STATIONS"
 FILLS_EXCLUDED = "tidecorrection", "extractprofile"
+WITH_CROSSES = (
+    *("importreadings", "tidecorrection", "terraincorrection", "bougueranomaly", "harmonicfit"),
+    *("regionalresidual", "extractprofile", "sectiongravity", "geologicalcorrection"),
+)
 # Settings under which more depends on the rows as a whole.
 VARIANTS = {
     "terraincorrection": {"DEM_ERROR": 2, "ZONES": "300"},
@@ -155,3 +163,47 @@ def test_it_says_if_all_rows_are_excluded(qgis_app, jobs, name):
     layer.setSubsetString('"exclude" = 1')
     message = refusal(name, **jobs[name] | {parameter: layer})
     assert re.search(r'All \w+ in "survey" are excluded.*EXCLUDE_FIELD', message)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("name", WITH_CROSSES)
+def test_the_loaded_layer_has_crosses(qgis_app, project, jobs, name):
+    job = jobs[name].copy()
+    if name != "importreadings":
+        parameter = row_input(qgis_app.processingRegistry().algorithmById(f"gravimetry:{name}"))
+        job[parameter] = spoilt(job[parameter], True)
+    layer = project.mapLayer(run_as_task(name, **job, OUTPUT="TEMPORARY_OUTPUT")["OUTPUT"])
+    assert CROSS_LABEL in [item.label() for item in layer.renderer().legendSymbolItems()]
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("name", ["densitytomap", "harmonictomap"])
+def test_the_models_leave_excluded_stations_out(qgis_app, small_survey, name, tmp_path):
+    algorithm, grids = qgis_app.processingRegistry().algorithmById(f"gravimetry:{name}"), []
+    job = {"DEM": small_survey["DEM"], "RADIUS": small_survey["RADIUS"], "DEGREE": 2, "LEVEL": 1500}
+    for is_kept in (True, False):
+        outputs = files(algorithm, tmp_path / str(is_kept))
+        run(name, INPUT=spoilt(small_survey["INPUT"], is_kept), **job, **outputs)
+        grids.append(read_grid(next(x for x in outputs.values() if x.endswith(".tif")))[:3])
+    np.testing.assert_allclose(*grids, atol=1e-5)
+
+
+@pytest.mark.slow
+def test_the_model_of_readings_leaves_a_disabled_one_out(qgis_app, small_survey, tmp_path):
+    stations = list(opened(small_survey["INPUT"]).getFeatures())[::9]
+    lines = ["station,time,reading,longitude,latitude,height"]
+    for step, index in enumerate([0, *range(len(stations)), 1, 0]):
+        row = stations[index]
+        east, north = reproject(*row.geometry().asPoint(), demo_survey.CRS, "EPSG:4326")
+        when = f"2024-05-06 {step // 6 + 8:02}:{step % 6}0"
+        lines.append(f"S{index},{when},{row['gravity'] - 976e3},{east},{north},{row['height']}")
+    algorithm, found = qgis_app.processingRegistry().algorithmById("gravimetry:readingstomap"), []
+    bases = as_csv(tmp_path / "bases.csv", station=["S0"], gravity=[stations[0]["gravity"]])
+    job = {"DEM": small_survey["DEM"], "RADIUS": small_survey["RADIUS"], "BASES": bases}
+    for number, more in enumerate((["#" + lines[4].replace("S2", "Wrong")], [])):
+        (book := tmp_path / f"{number}.csv").write_text("\n".join([*lines[:4], *more, *lines[4:]]))
+        outputs = files(algorithm, tmp_path / str(number))
+        run("readingstomap", INPUT=str(book), **job, **outputs)
+        reduced = rows(next(x for x in outputs.values() if "Reduced stations" in x))
+        found.append({row["station"]: row["bouguer_c"] for row in reduced if row["gravity"]})
+    assert len(found[1]) == len(stations) and found[0] == pytest.approx(found[1], abs=1e-6)

@@ -77,7 +77,8 @@ def section_figure(
     _draw_bodies(panels[2], bodies, window, metres, exaggeration)
     _draw_curves(panels[0], panels[1], profile, misfit, metres)
     _draw_ground(panels[2], profile, style.ground, metres)
-    draw_crosses(panels[2], *profile.excluded[:, :2].T / metres, pinned="y")
+    distance, height, _ = profile.excluded.T / metres
+    draw_crosses(panels[2], distance, height, pinned="y")
     figures.label_axes(panels[2], f"Distance ({unit})", f"Elevation ({unit})")
     _draw_key(figure, keys, exaggeration, bodies)
     return figure

@@ -17,7 +17,7 @@ from support.results import files
 from support.tables import as_csv
 
 ROW_INPUTS = "INPUT", "PROFILE", "STATIONS"
-FILLS_EXCLUDED = "tidecorrection", "extractprofile"
+FILLS_EXCLUDED = "tidecorrection", "adjustnetwork", "extractprofile"
 WITH_CROSSES = (
     *("importreadings", "tidecorrection", "terraincorrection", "bougueranomaly", "harmonicfit"),
     *("regionalresidual", "extractprofile", "sectiongravity", "geologicalcorrection"),
@@ -37,7 +37,7 @@ def row_input(algorithm):
 
 
 NAMES = [kind.ID for kind in ALGORITHMS if row_input(kind()) and kind.ID != "importreadings"]
-NOT_YET = "grid", "bouguermap", "anomalymap", "checkstations", "principalfacts", "adjustnetwork"
+NOT_YET = "grid", "bouguermap", "anomalymap", "checkstations", "principalfacts"
 NAMES = [name for name in NAMES if name not in NOT_YET]
 
 

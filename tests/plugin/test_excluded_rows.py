@@ -89,6 +89,7 @@ def _absurd(model, fault, is_geographic):
 
 def without_counts(text):
     """A report or a message, less what it says of the excluded rows."""
+    text = re.sub(" Readings left out .*?(?= Stations to measure again)", "", text)
     return re.sub(r' ?4 of \d+ \w+ are excluded( by the field "exclude")?\.', "", text)
 
 
@@ -132,7 +133,7 @@ def test_an_excluded_row_is_as_good_as_deleted(qgis_app, jobs, name, tmp_path):
             assert found[output] == pytest.approx(value, abs=1e-6, nan_ok=True), output
         elif value.endswith(".html"):
             text = report_text(found[output])
-            assert text != without_counts(text) == report_text(value)
+            assert text != without_counts(text) == without_counts(report_text(value))
         if kind == "sink" or str(found[output]).endswith(".html"):
             assert re.search(r"Excluded \w+\W+4 of ", _record(found[output]).replace("quot", ""))
 

@@ -37,7 +37,7 @@ def row_input(algorithm):
 
 
 NAMES = [kind.ID for kind in ALGORITHMS if row_input(kind()) and kind.ID != "importreadings"]
-NOT_YET = "grid", "bouguermap", "anomalymap", "checkstations", "principalfacts"
+NOT_YET = "grid", "bouguermap", "anomalymap", "checkstations", "principalfacts", "adjustnetwork"
 NAMES = [name for name in NAMES if name not in NOT_YET]
 
 

@@ -36,10 +36,8 @@ def read_typed(rows: Sequence[Row], source: str, options: ReadOptions) -> Readin
     take_columns(sheet, options)
     numbers = {name: sheet.numbers(name, known) for name, known in _UNITS.items()}
     numbers["reading"] = _mean_reading(sheet, numbers["reading"])
-    if (
-        sheet.columns.get("inst_h") in sheet.inferred
-        and (np.abs(numbers["inst_h"]) > _TALLEST).any()
-    ):
+    numbers["exclude"] = excluded([t.strip("-") for t in sheet.texts("exclude")]).astype(float)
+    if sheet.columns.get("inst_h") in sheet.inferred and _is_too_tall(numbers):
         sheet.warnings.append(
             f"{sheet.title(sheet.columns.pop('inst_h'))} is not taken as the instrument height, "
             'since it is not in metres. Name the columns (COLUMNS), as in "inst_h (mm)".'
@@ -51,7 +49,6 @@ def read_typed(rows: Sequence[Row], source: str, options: ReadOptions) -> Readin
         [not is_blank(t) and t.lower() not in ("0", "no", "false") for t in sheet.texts("tare")],
         float,
     )
-    numbers["exclude"] = excluded([t.strip("-") for t in sheet.texts("exclude")]).astype(float)
     numbers["tide_meter"] = sheet.numbers("tide", MILLIGALS)
     numbers["tide_done"] = np.full(len(sheet.rows), np.nan if _may_hold_tide(sheet) else 0)
     texts = {name: filled_down(sheet.texts(name)) for name in ("meter", "loop")}
@@ -76,12 +73,16 @@ def read_typed(rows: Sequence[Row], source: str, options: ReadOptions) -> Readin
     tide = np.abs(numbers["tide_meter"])
     if 2 * np.count_nonzero(tide < _LARGEST_TIDE) > len(tide):
         found.reject(tide >= _LARGEST_TIDE, "an impossibly large tide correction")
-    if (np.abs(numbers["inst_h"]) > _TALLEST).any():
+    if _is_too_tall(numbers):
         raise InputError(
             f'An instrument height in "{sheet.source}" is over 10 m. Name the columns in order '
             '(COLUMNS), with its unit, as in "inst_h (mm)".'
         )
     return found
+
+
+def _is_too_tall(numbers: dict[str, FloatArray]) -> bool:
+    return bool((np.abs(numbers["inst_h"][numbers["exclude"] == 0]) > _TALLEST).any())
 
 
 def _mean_reading(sheet: Sheet, first: FloatArray) -> FloatArray:

@@ -90,6 +90,11 @@ def test_an_excluded_reading_may_be_outside_the_dial_table(saved):
     assert [row["reading"] for row in found[-2:]] == [pytest.approx(156), None]
 
 
+def test_an_excluded_reading_may_have_any_instrument_height(saved):
+    book = ["station,minutes,reading,inst_h,exclude", "A,0,150,0.2,0", "B,9,160,215,1"]
+    assert [row["inst_h"] for row in imported(saved(book))] == [0.2, 215]
+
+
 def test_tilts_are_read_where_the_file_has_them(saved):
     header = "/Station Date Time CorrGrav X Y"
     cg6 = [header, "A 2022-03-03 03:00:00 3000.1 -1.2 0.4"]

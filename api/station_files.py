@@ -13,6 +13,7 @@ from ..core.basics.errors import InputError
 from ..core.formats.meters.formats import Format, detect_format
 from ..core.formats.tables import station_table
 from ..core.formats.tables.aseg_gdf2 import beside, gdf2_sheet, is_gdf2
+from ..core.formats.tables.facts_sheet import with_description
 from ..core.formats.tables.sheet import Sheet
 from ..core.formats.tables.station_positions import ANGLES, LENGTHS, has_angles, has_lengths
 from ..core.reduction.plausibility import UNIT_OPTIONS, doubts
@@ -134,7 +135,8 @@ def _sheet(
     if is_gdf2(path):
         definition, records = (beside(path, s) or path.with_suffix(s) for s in (".dfn", ".dat"))
         texts = (text.file_text(part, encoding) for part in (definition, records))
-        return gdf2_sheet(next(texts), next(texts), records.name)
+        sheet, about = gdf2_sheet(next(texts), next(texts), records.name), beside(path, ".des")
+        return with_description(sheet, text.file_text(about, encoding)) if about else sheet
     rows = text.file_rows(path, encoding, separator)
     is_described = options.columns or options.chosen
     if rows and not is_described and detect_format(rows) is not Format.TYPED:

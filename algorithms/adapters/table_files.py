@@ -10,6 +10,7 @@ from osgeo import gdal, ogr
 from ...core.basics.errors import InputError
 from ...core.formats.grids.file_grid import START_BYTES
 from ...core.formats.grids.grid_formats import GridFormat, grid_format
+from ...core.formats.tables.facts_sheet import is_signed
 from ...core.formats.tables.rows import Row, split_rows
 from ...core.formats.text_files import SPREADSHEET_STARTS, decode_text, file_bytes, opened_file
 from ..given import Given
@@ -92,9 +93,15 @@ def spreadsheet_rows(path: Path) -> dict[str, list[Row]]:
                 "with the matching file extension."
             )
         sheets = map(book.GetLayer, range(book.GetLayerCount()))
-        return {
-            sheet.GetName(): [row for row in map(_row, sheet) if any(row.cells)] for sheet in sheets
+        found = {
+            sheet.GetName(): [row for row in map(_row, sheet) if row.text.strip()]
+            for sheet in sheets
         }
+        # In our own table of principal facts, a space at the end of a name is meant.
+        for rows in () if any(map(is_signed, found.values())) else found.values():
+            for row in rows:
+                row.cells[:] = map(str.strip, row.cells)
+        return found
     finally:
         for key in _AS_TEXT:
             gdal.SetThreadLocalConfigOption(key, None)
@@ -102,6 +109,4 @@ def spreadsheet_rows(path: Path) -> dict[str, list[Row]]:
 
 def _row(feature: ogr.Feature) -> Row:
     cells = (feature.GetFieldAsBinary(index) for index in range(feature.GetFieldCount()))
-    return Row(
-        feature.GetFID(), [bytes(cell or b"").decode(errors="replace").strip() for cell in cells]
-    )
+    return Row(feature.GetFID(), [bytes(cell or b"").decode(errors="replace") for cell in cells])

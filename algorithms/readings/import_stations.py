@@ -34,6 +34,7 @@ class ImportStations(GravimetryAlgorithm):
     ID = "importstations"
     TITLE = "Import stations"
     RESULT = "Stations"
+    NAMES_DENSITY = False
     GROUP = "Readings"
     TAGS = (
         "csv",
@@ -77,7 +78,7 @@ class ImportStations(GravimetryAlgorithm):
                 "CRS",
                 "CRS of the coordinates",
                 "If empty, longitude and latitude are taken as WGS 84. Eastings and northings need "
-                "a CRS, unless an ASEG-GDF2 file states it.",
+                "a CRS, unless the file states it, as ASEG-GDF2 and exported principal facts do.",
             ),
             *geoid.parameters(),
             *declare.advanced(

@@ -11,6 +11,7 @@ from qgis.core import QgsCoordinateReferenceSystem, QgsCoordinateTransformContex
 
 from ....core.basics.errors import InputError
 from ....core.formats.tables.aseg_gdf2 import StatedCrs, is_gdf2
+from ....core.formats.tables.facts_sheet import recorded_facts
 from ....core.formats.tables.sheet import Sheet
 from ....core.formats.tables.station_positions import has_angles
 from ....core.formats.tables.station_table import PARAMETERS, TableOptions, read_stations
@@ -20,7 +21,7 @@ from ...adapters.crs_lifetime import living
 from ...adapters.table_files import column_names
 from ...given import Given
 from ...log import Log
-from . import text_parameters
+from . import station_header, text_parameters
 from .geoid import Geoid, above_geoid, read_geoid
 from .imported import Imported
 from .station_file import chosen_sheet, read_gdf2
@@ -62,10 +63,13 @@ class StationImport:
         crs, context = self.crs, self.transforms
         if is_gdf2(self.path):
             sheet, stated = read_gdf2(log, self.path)
-            crs = crs if crs.isValid() else _stated_crs(log, sheet, stated)
+            crs = crs if crs.isValid() or sheet.own else _stated_crs(log, sheet, stated)
         else:
             sheets = self.text.sheets_of(self.path, log)
             sheet = chosen_sheet(log, sheets, self.sheet_name, self._options_in(crs))
+        if sheet.own is not None:
+            crs = station_header.crs_to_use(log, sheet, crs)
+            log.facts |= self._still_true(recorded_facts(sheet.own))
         show(sheet)
         log.progress(0.3)
         table = read_stations(sheet, self._options_in(crs))
@@ -83,6 +87,14 @@ class StationImport:
             angles = transform_points(table.x, table.y, crs, geographic_crs(), context)
             log.warn(*doubts(gravity, height, *angles))
         return Imported(columns, table.x, table.y, crs)
+
+    def _still_true(self, facts: dict[str, str]) -> dict[str, str]:
+        """The header's datums are those of the table's own heights and gravity."""
+        if self.geoid is not None or "height" in self.options.chosen:
+            facts.pop("Height datum", None)
+        if "gravity" in self.options.chosen:
+            facts.pop("Gravity datum", None)
+        return facts
 
     def _options_in(self, crs: QgsCoordinateReferenceSystem) -> TableOptions:
         is_projected = crs.isValid() and not crs.isGeographic()

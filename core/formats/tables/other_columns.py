@@ -10,6 +10,7 @@ import numpy as np
 
 from ...basics.arrays import FloatArray
 from ...basics.errors import InputError
+from ...basics.exclusion import EXCLUDE
 from ...basics.names import filled_down
 from . import roles
 from .angle_parts import IN_DEGREE
@@ -21,7 +22,9 @@ _RESERVED = "fid", "geom", "geometry", "station", "height", "gravity", "h_gnss",
 
 def other_columns(sheet: Sheet, own: Sequence[str]) -> dict[str, Any]:
     """Also the parts of angles and the columns whose role was inferred, to be checked."""
-    columns, taken = {}, {*_RESERVED, *own}
+    columns: dict[str, Any] = {}
+    taken = {*_RESERVED, *own}
+    known, texts = (sheet.own.fields, sheet.own.texts) if sheet.own else ({}, frozenset())
     replaced = {
         column
         for role, column in sheet.columns.items()
@@ -32,15 +35,30 @@ def other_columns(sheet: Sheet, own: Sequence[str]) -> dict[str, Any]:
         cells = sheet.cells(index)
         if index in replaced or not (heading.text or any(cells)):
             continue
-        name = stem = " ".join(heading.text.replace('"', "").split())[:60] or f"column_{index + 1}"
+        name = " ".join(heading.text.replace('"', "").split())[:60] or f"column_{index + 1}"
+        name = stem = known.get(index, EXCLUDE if name.lower() == EXCLUDE else name)
         while name.lower() in taken:
             name = f"{stem}_{int(name.removeprefix(stem)[1:] or 1) + 1}"
         taken.add(name.lower())
-        if match(heading, roles.GROUP):
+        if match(heading, roles.GROUP) and not sheet.own:
             for row, label in zip(sheet.rows, cells := filled_down(cells)):
                 row.cells[index : index + 1] = [label] if index < len(row.cells) else []
-        columns[name] = _numbers_or_texts(sheet, index, cells)
+        if name == EXCLUDE:
+            columns[name] = _marks(cells)
+        else:
+            columns[name] = cells if index in texts else _numbers_or_texts(sheet, index, cells)
+    if {*known.values()} >= {"terrain", "bouguer_c", "boug_rho"} and "terr_rho" not in taken:
+        # The table has the terrain correction at the reduction density.
+        columns["terr_rho"] = columns.get("boug_rho", np.full(len(sheet.rows), np.nan))
     return columns
+
+
+def _marks(cells: list[str]) -> list[int] | list[str]:
+    """Flags become whole numbers. Other marks stay text: as a number, "*" would be no value."""
+    marks = ["" if is_blank(cell) and cell not in ("*", "?") else cell for cell in cells]
+    if all(re.fullmatch(r"([01]([.,]0*)?)?", mark) for mark in set(marks)):
+        return [int(mark.startswith("1")) for mark in marks]
+    return marks
 
 
 def _numbers_or_texts(sheet: Sheet, index: int, cells: list[str]) -> FloatArray | list[str]:

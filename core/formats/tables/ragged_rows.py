@@ -27,6 +27,8 @@ def take_out_footers(sheet: Sheet) -> list[Row]:
 
     def is_footer(row: Row) -> bool:
         filled = [cell for cell in row.cells if cell]
+        if sheet.own and len(row.cells) > 3 and (all(row.cells[1:3]) or row.cells[-1]):
+            return False  # it has a position or a status, whatever its name
         if _SUMMARY.fullmatch(filled[0] if filled else ""):
             return True
         if row.is_spaced:

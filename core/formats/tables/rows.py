@@ -3,12 +3,15 @@
 from __future__ import annotations
 
 import csv
+import io
 import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
+
+from .facts_layout import ANY_SIGNATURE
 
 SEPARATORS = {"auto": None, "comma": ",", "semicolon": ";", "tab": "\t", "bar": "|", "spaces": ""}
 _SAMPLE = 300
@@ -41,6 +44,8 @@ class Row(NamedTuple):
 
 def split_rows(text: str, separator: str | None = None) -> list[Row]:
     """Empty rows are left out. A separator of "" stands for runs of spaces; None finds it."""
+    if exact := _own_rows(text):
+        return exact
     lines = [
         line[:_LONGEST_LINE]
         for line in re.split(r"\r\n|\r|\n", text.replace("\0", "").replace("\ufeff", ""))
@@ -62,6 +67,19 @@ def split_rows(text: str, separator: str | None = None) -> list[Row]:
         for number, cells in rows
         if "".join(cells).strip()
     ]
+
+
+def _own_rows(text: str) -> list[Row]:
+    """Of our table of principal facts, with each cell as it is. None of any other text."""
+    signed = re.search(rf'([,;\t|])[ "]*{ANY_SIGNATURE.pattern}', text[:_LONGEST_LINE])
+    if signed is None:
+        return []
+    lines = io.StringIO(text.replace("\0", "").replace("\n\ufeff", "\n"), newline="")
+    reader = csv.reader(lines, delimiter=signed[1], skipinitialspace=True, strict=True)
+    try:
+        return [Row(reader.line_num, cells) for cells in reader if "".join(cells).strip()]
+    except csv.Error:  # a stray quote, which the usual way copes with
+        return []
 
 
 def _separator(lines: Sequence[str]) -> str:

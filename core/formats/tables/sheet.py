@@ -6,6 +6,7 @@ import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -25,6 +26,14 @@ _SAMPLE = 500  # rows by which a column is judged
 _WITH_UNIT = re.compile(r"(.*?[0-9])( ?[^\W\d_][^\s.,]*)")
 
 
+class OwnTable(NamedTuple):
+    """What is known of a table of principal facts that this plugin wrote."""
+
+    header: Mapping[str, str]  # by heading
+    fields: Mapping[int, str]  # by column, for the quantities that we know
+    texts: frozenset[int]  # the columns of text, which is taken exactly
+
+
 @dataclass
 class Sheet:
     source: str
@@ -41,6 +50,7 @@ class Sheet:
     units: dict[str, str] = field(default_factory=dict)  # by role, as they were read
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
+    own: OwnTable | None = None
 
     def parameter(self, role: str) -> str:
         return self.parameters.get(role, "COLUMNS")

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -13,7 +13,9 @@ from ...basics.errors import InputError
 from ...basics.names import plain_name
 from . import roles, station_positions
 from .angle_values import AngleOptions, Hemisphere
+from .angles import Packing
 from .columns import NO_COLUMN, take_named
+from .facts_sheet import csv_sheet
 from .geosoft_xyz import geosoft_sheet, is_geosoft_xyz
 from .header import check_alignment, find_sheet, is_known, name_columns, named_header
 from .other_columns import other_columns
@@ -77,7 +79,9 @@ def station_sheet(rows: Sequence[Row], source: str, options: TableOptions) -> Sh
 
 
 def detected_sheet(rows: Sequence[Row], source: str, options: TableOptions) -> Sheet:
-    """From Geosoft XYZ, UBC observations, or any other table."""
+    """From our principal facts, Geosoft XYZ, UBC observations, or any other table."""
+    if (own := csv_sheet(rows, source)) is not None:
+        return own
     if is_geosoft_xyz(rows):
         return geosoft_sheet(rows, source)
     if is_ubc(rows) and not options.columns:
@@ -87,6 +91,7 @@ def detected_sheet(rows: Sequence[Row], source: str, options: TableOptions) -> S
 
 def read_stations(sheet: Sheet, options: TableOptions) -> StationTable:
     """The sheet gains its roles as they are found, so that they can be shown if this stops."""
+    options = _with_own_columns(sheet, options)
     slipped = _tidy(sheet, options)
     positions = _take_columns(sheet, options)
     numbers = {}
@@ -107,10 +112,26 @@ def read_stations(sheet: Sheet, options: TableOptions) -> StationTable:
         check_readable(sheet, role, values, slipped)
     x, y = positions.by_role.values()
     names = _names(sheet, x, y)
-    check_together(sheet, names, numbers, positions, options.height_unit is not None)
+    is_unit_known = options.height_unit is not None or sheet.own is not None
+    check_together(sheet, names, numbers, positions, is_unit_known)
     columns = {"station": names, **numbers}
     notes = [_account(sheet, slipped), f"The import reads {sheet.describe()}.", *sheet.notes]
     return StationTable(columns | other_columns(sheet, list(columns)), x, y, notes, sheet.warnings)
+
+
+def _with_own_columns(sheet: Sheet, options: TableOptions) -> TableOptions:
+    """In our own table nothing is guessed, so an added field cannot be taken for the height."""
+    if sheet.own is None or options.columns:
+        return options
+    unused = LENGTHS if options.metres_per_unit is None else ANGLES
+    own = {
+        role: sheet.headings[column].text
+        for column, role in sheet.own.fields.items()
+        if role in PARAMETERS and role not in unused
+    }
+    is_auto = options.angles.packing is Packing.AUTO
+    angles = replace(options.angles, packing=Packing.DEGREES) if is_auto else options.angles
+    return replace(options, chosen={**own, **options.chosen}, angles=angles)
 
 
 def _tidy(sheet: Sheet, options: TableOptions) -> BoolArray:
@@ -230,6 +251,8 @@ def _names(sheet: Sheet, x: FloatArray, y: FloatArray) -> list[str]:
     """A row with no name, at the place of the row above, is that station again."""
     if "station" not in sheet.columns:
         return [str(number + 1) for number in range(len(x))]
+    if sheet.own is not None:
+        return sheet.texts("station")
     names = list(map(plain_name, sheet.texts("station")))
     for row in np.flatnonzero((np.diff(x) == 0) & (np.diff(y) == 0)) + 1:
         names[row] = names[row] or names[row - 1]

@@ -1,0 +1,1 @@
+"""Writing a table of principal facts as XLSX, CSV or ASEG-GDF2."""

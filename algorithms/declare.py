@@ -148,6 +148,12 @@ def field(
     return with_help(_Field(name, label, default, of, optional=optional), help_text)
 
 
+def fields(name: str, label: str, help_text: str) -> Parameter:
+    """Any number of the input's fields."""
+    parameter = _Field(name, label, None, "INPUT", allowMultiple=True, optional=True)
+    return with_help(parameter, help_text)
+
+
 def text(name: str, label: str, help_text: str, default: str | None = None) -> Parameter:
     return with_help(QgsProcessingParameterString(name, label, default, optional=True), help_text)
 

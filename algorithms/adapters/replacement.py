@@ -55,6 +55,11 @@ def check_destinations(given: Given, out: Writer) -> list[Place]:
                     f"{out.log.label(name)} would overwrite {out.log.label(other_name)}: both are "
                     f'"{place.path}". Choose another file.'
                 )
+            if _is_side_file(place.path, other.path):
+                raise InputError(
+                    f'{out.log.label(name)} would overwrite "{place.path}", which is a part of '
+                    f"{out.log.label(other_name)}. Choose another file."
+                )
         taken.append((name, place))
         files[place] = destination
     for place, destination in files.items():
@@ -86,6 +91,12 @@ def layers_showing(out: Writer, destination: Destination) -> list[QgsMapLayer]:
     """In the open project. Call it on the main thread."""
     layers = _on_file(_project_layers(out, [destination]), destination)
     return [layer for layer in layers if _is_replaced(layer, destination)]
+
+
+def _is_side_file(path: Path, of: Path) -> bool:
+    """As survey.dat is of a MapInfo table."""
+    is_near = bool(of.name) and path.stem == of.stem and path.name != of.name
+    return is_near and path.resolve() in map(Path.resolve, with_side_files(of))
 
 
 def _check_not_held(out: Writer, place: Place, destination: Destination) -> None:

@@ -235,6 +235,14 @@ class Table:
             numbers[~self.excluded] = to_numbers(list(compress(values, ~self.excluded)))
         return numbers
 
+    def exact_names(self) -> list[str] | None:
+        """With any spaces at their ends. None if no field names the rows."""
+        field = self._given.text("STATION_FIELD") if self.has_chosen("STATION_FIELD") else ""
+        if not (field := field or self._name_field):
+            return None
+        values = self._values(field, f"Choose another for {self._given.label('STATION_FIELD')}.")
+        return [value if isinstance(value, str) else to_text(value) for value in values]
+
     def _values(self, name: str, remedy: str) -> list[object]:
         index = self.find_field(name)
         if index is None:

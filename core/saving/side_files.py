@@ -10,11 +10,14 @@ _ADDED = (
     *("-wal", "-shm", "-journal"),
 )
 _SHAPEFILE = ".shp .shx .dbf .prj .qpj .cpg .qix .sbn .sbx .idm .ind .qmd"
+_ASEG_GDF2 = ".dat .dfn .des .met"
 # In place of the suffix.
 _BY_SUFFIX = {
     ".shp": _SHAPEFILE,
     ".dbf": _SHAPEFILE,
     ".csv": ".csvt .qmd",
+    ".dat": _ASEG_GDF2,
+    ".dfn": _ASEG_GDF2,
     ".gml": ".gfs .xsd .qmd",
     ".tab": ".dat .map .id .ind .qmd",
     ".mif": ".mid .qmd",

@@ -2,6 +2,7 @@
 
 import re
 import subprocess
+import zipfile
 from pathlib import Path
 
 import numpy as np
@@ -22,6 +23,9 @@ def decimals_in(path):
         text = subprocess.check_output(["pdftotext", path, "-"], text=True)
     elif path.endswith(".html"):
         text = report_text(path)
+    elif path.endswith(".xlsx"):  # its first worksheet
+        with zipfile.ZipFile(path) as book:
+            text = book.read("xl/worksheets/sheet1.xml").decode()
     else:
         text = re.sub(r'.*"algorithm".*', "", Path(path).read_text())
     numbers = sorted(map(float, re.findall(r"\d+\.\d+(?:e-?\d+)?", text)))

@@ -1,0 +1,1 @@
+"""The table of principal facts: its columns, its checks and its header."""

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import math
+
 import numpy as np
 
 from ....core.basics.arrays import BoolArray, FloatArray
@@ -42,9 +44,10 @@ def table_columns(survey: Survey, decimals: int, notes: Notes) -> list[Column]:
     columns = [Column.of_texts("station", names)]
     for field in (field for field in QUANTITIES if field in numbers):
         quantity = QUANTITIES[field]
+        shown = _decimals(field, numbers[field], decimals)
         if field in ("easting", "northing"):
             quantity = quantity._replace(unit=survey.places.unit)
-        shown = _decimals(field, numbers[field], decimals)
+            shown += max(round(math.log10(survey.places.metres_per_unit)), 0)  # as in km
         columns.append(Column.of_numbers(field, numbers[field], shown, quantity))
     last = [_marks(survey)] if survey.excluded.any() else []
     if any(status := _status(survey, names, notes)):

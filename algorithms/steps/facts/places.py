@@ -24,6 +24,7 @@ class Places(NamedTuple):
     latitude: FloatArray  # on WGS 84, as the reduction takes it
     statements: dict[str, str]
     unit: str = "m"  # of eastings and northings
+    metres_per_unit: float = 1.0
     projection: Projection | None = None
 
 
@@ -34,11 +35,11 @@ def read_places(stations: Stations) -> Places:
     if not crs.isValid():
         return _without_crs({"easting": x, "northing": y}, unit="")
     reference = to_osr(crs)
-    unit = _unit_name(reference.GetLinearUnitsName())
+    unit, size = _unit_name(reference.GetLinearUnitsName()), reference.GetLinearUnits()
     if reference.IsLocal():
         statements = {CRS: f"Local grid {crs.description()}", CRS_DEFINITION: to_wkt(crs)}
         columns = {"easting": x, "northing": y}
-        return Places(columns, x * np.nan, statements | {DATUM: NOT_STATED}, unit)
+        return Places(columns, x * np.nan, statements | {DATUM: NOT_STATED}, unit, size)
     geographic = own_geographic_crs(crs)
     angles, on_wgs84 = (
         np.array(transform_points(x, y, crs, target, stations.transforms))
@@ -51,7 +52,7 @@ def read_places(stations: Stations) -> Places:
     projection = projection_of(stated)
     projection = projection._replace(name=_name(stated, projection))
     statements = _statements(stated, projection, projection_of(geographic).datum)
-    return Places(columns, on_wgs84[1], statements, unit, projection)
+    return Places(columns, on_wgs84[1], statements, unit, size, projection)
 
 
 def _without_crs(columns: dict[str, FloatArray], unit: str = "m") -> Places:

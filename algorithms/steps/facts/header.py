@@ -107,7 +107,7 @@ def _masses(survey: Survey, notes: Notes) -> dict[str, str]:
     record, terms, numbers = survey.record, survey.terms, survey.numbers
     lines = {}
     if "terrain" in numbers:
-        field = record.field("TERRAIN_FIELD", "terrain")
+        field = record.terrain_field
         if not terms.is_terrain_reduced:
             lines[TERRAIN] = record.facts.get(TERRAIN, NOT_STATED)
         elif field.lower() == "terrain":
@@ -136,13 +136,18 @@ def _sums(survey: Survey) -> dict[str, str]:
 
 
 def warn_of_linear_shift(survey: Survey, decimals: int, notes: Notes) -> None:
-    """The linear normal gravity is zero on average only over the stations that were reduced."""
-    normal = survey.numbers.get("normal", np.zeros(0))
-    if Formulas.of(survey.record).normal is NormalGravity.LINEAR and np.isfinite(normal).any():
-        shift = float(np.nanmean(normal))
-        if abs(shift) > 10.0**-decimals:
-            notes.warn(
-                "The linear normal gravity was computed for other stations than the table has. "
-                f"Reduced again from the table, every anomaly would move by {shift:+.{decimals}f} "
-                'mGal. To avoid that, run "Bouguer anomaly" on these stations first.'
-            )
+    """The linear normal gravity is zero at the mean latitude of the stations that are reduced."""
+    numbers, latitude = survey.numbers, survey.places.latitude
+    normal = numbers.get("normal", latitude * np.nan)
+    known = np.isfinite(normal + latitude)
+    usable = np.isfinite(latitude + numbers["height"] + numbers["gravity"]) & ~survey.excluded
+    if Formulas.of(survey.record).normal is not NormalGravity.LINEAR or not (known & usable).any():
+        return
+    order = np.argsort(latitude[known])
+    shift = np.interp(latitude[usable].mean(), latitude[known][order], normal[known][order])
+    if abs(shift) > 10.0**-decimals:
+        notes.warn(
+            "The linear normal gravity was computed for other stations than the table has. "
+            f"Reduced again from the table, every anomaly would move by {shift:+.{decimals}f} "
+            'mGal. To avoid that, run "Bouguer anomaly" on these stations first.'
+        )

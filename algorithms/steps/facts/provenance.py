@@ -31,6 +31,11 @@ class Provenance(NamedTuple):
         is_recorded = "GRAVITY_FIELD" in self.parameters  # an import has only the facts
         return str(self.parameters.get(parameter, "" if is_recorded else usual))
 
+    @property
+    def terrain_field(self) -> str:
+        """The Bouguer map computes its own correction, and so has no such parameter."""
+        return str(self.parameters.get("TERRAIN_FIELD") or "terrain")
+
     def number(self, parameter: str) -> float | None:
         try:
             return float(str(self.parameters[parameter]))

@@ -36,7 +36,7 @@ def read_terms(table: Table, record: Provenance) -> Terms:
     own_density, own_error = numbers_of(table, "terr_rho"), numbers_of(table, "terr_sd")
     with np.errstate(divide="ignore", invalid="ignore"):
         scale = results["boug_rho"] / own_density
-    is_stale = record.field("TERRAIN_FIELD", "terrain").lower() == "terrain" and bool(
+    is_stale = record.terrain_field.lower() == "terrain" and bool(
         (np.abs(own * scale - reduced) > rounding_of(reduced)).any()
     )
     if _has(reduced):

@@ -185,6 +185,25 @@ def test_a_later_terrain_correction_is_not_stated_for_the_anomaly(export, small_
     assert any("has changed since the reduction" in warning for warning in log.warnings)
 
 
+@pytest.mark.slow
+def test_the_bouguer_maps_stations_state_their_terrain_correction(export, small_survey):
+    stations = run("bouguermap", **small_survey, CELL_SIZE=800)["OUTPUT"]
+    header, cells, log = export(stations, **STATED)
+    assert header["Terrain correction"] == 'Radius 1.5 km, from "hills"'
+    assert not log.warnings and "Row status" not in cells
+
+
+def test_the_shift_of_a_relative_survey_is_foretold(export, tmp_path):
+    layer = reduced(observed(exclude=[0] * 6), NORMAL_GRAVITY="linear")
+    assert not any("would move" in warning for warning in export(layer)[2].warnings)
+    edit(layer, 5, "exclude", 1)
+    _, cells, log = export(layer)
+    table = run("importstations", INPUT=str(tmp_path / "facts.csv"))["OUTPUT"]
+    again = column(reduced(table, NORMAL_GRAVITY="linear"), "free_air")
+    foretold = float(re.search(r"would move by (\S+)", " ".join(log.warnings))[1])
+    assert (again - numbers(cells["Free-air anomaly"]))[:5] == pytest.approx(foretold, abs=0.002)
+
+
 def test_a_plain_table_gives_what_it_has(export):
     layer = table(longitude=[9, 9.1], latitude=[47, 47.2], height=[1, 2], gravity=[3.5, 4.25])
     header, cells, log = export(layer)

@@ -123,7 +123,9 @@ def _labels_over(layer: QgsMapLayer | None, grid: QgsRasterLayer) -> bool:
         return False
 
 
-def _depth(layer: QgsMapLayer) -> int:
+def _depth(layer: QgsMapLayer) -> float:
+    if marks_of(layer).get("edge"):
+        return 0.5  # it covers the ends of the contours too
     if isinstance(layer, QgsRasterLayer):
         return 3
     kinds = QgsWkbTypes.GeometryType

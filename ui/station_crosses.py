@@ -26,6 +26,8 @@ _CONVERTIBLE = "singleSymbol", "categorizedSymbol", "graduatedSymbol", "RuleRend
 
 def is_marked(field: str) -> str:
     """`exclusion.excluded` as an expression. The layer need not have the field yet."""
+    if not field:
+        return "false"
     value = f"try({QgsExpression.quotedColumnRef(field)})"
     no_mark = QgsExpression.quotedString(f"(?i)^({NO_MARK.pattern})$")
     return f"if({value} IS NULL, false, regexp_match(trim(to_string({value})), {no_mark}) = 0)"

@@ -28,18 +28,21 @@ from qgis.core import (
     QgsRendererCategory,
     QgsRendererRange,
     QgsSingleBandPseudoColorRenderer,
+    QgsSymbolLayer,
+    QgsTextBackgroundSettings,
     QgsTextFormat,
     QgsVectorLayer,
     QgsVectorLayerSimpleLabeling,
     QgsWkbTypes,
 )
+from qgis.PyQt.QtCore import QSizeF
 from qgis.PyQt.QtGui import QColor
 
 from ..core.basics.arrays import FloatArray
 from ..core.basics.exclusion import EXCLUDE
 from ..core.basics.round_numbers import multiples, round_step
 from .colour_scale import ANOMALY_COLOURS, MAGNITUDE_COLOURS, ColourScale, colour_range
-from .crowding import thin_dots
+from .crowding import metres_per_map_unit, thin_dots
 from .records import steps_of
 from .station_crosses import CROSS_LABEL, cross_symbol, cross_when_marked, is_marked, with_crosses
 from .text import INK, number_expression, number_text, text_format
@@ -48,6 +51,8 @@ MAJOR_WIDTH, MINOR_WIDTH = 0.3, 0.12  # mm
 # As text: QGIS 3.22 reads a saved category back as text, which then matches no number.
 CONTOUR_CLASS = 'to_string(to_int("major" + 2 * "ticks"))'
 DOT_OPACITY = 0.7
+LEAST_LETTERED = 2.0  # mm across a high or a low
+_LEAST_TICKED = 7.0  # mm round a low; the ticks of a smaller one would meet, and look like a cross
 _STATION_CLASSES = 8
 _ENOUGH_MAJORS = 5  # to read the map by; with fewer, the other contours are labelled too
 
@@ -88,21 +93,29 @@ def contour_symbol(width: float) -> QgsLineSymbol:
     return QgsLineSymbol.createSimple({"color": INK, "width": str(width), "joinstyle": "round"})
 
 
+def ticked_symbol(width: float, zoom: float) -> QgsLineSymbol:
+    # Offset as markers: an offset of the whole ring would lose parts of it.
+    tick = {"name": "line", "size": 0.7 * zoom, "offset": f"0,{-0.35 * zoom}"}
+    tick |= {"outline_color": INK, "outline_width": 0.15 * zoom}
+    symbol, ticks = contour_symbol(width * zoom), QgsMarkerLineSymbolLayer(True, 1.8 * zoom)
+    ticks.setSubSymbol(QgsMarkerSymbol.createSimple({k: str(v) for k, v in tick.items()}))
+    symbol.appendSymbolLayer(ticks)
+    return symbol
+
+
 def style_contours(layer: QgsVectorLayer, zoom: float = 1) -> None:
     """The lower side is to each line's left."""
+    millimetres = f"{1000 * metres_per_map_unit(layer.crs()):g} * length($geometry)"
+    has_room = f"{millimetres} > {_LEAST_TICKED * zoom:.2f} * @map_scale"
     categories = []
     for major, name, width in ((1, "Major contour", MAJOR_WIDTH), (0, "Contour", MINOR_WIDTH)):
         for has_ticks in (0, 1):
-            symbol = contour_symbol(width * zoom)
+            symbol = ticked_symbol(width, zoom) if has_ticks else contour_symbol(width * zoom)
             if has_ticks:
-                # Offset as markers: an offset of the whole ring would lose parts of it.
-                tick = {"name": "line", "size": 0.7 * zoom, "offset": f"0,{-0.35 * zoom}"}
-                tick |= {"outline_color": INK, "outline_width": 0.15 * zoom}
-                ticks = QgsMarkerLineSymbolLayer(True, 1.8 * zoom)
-                ticks.setSubSymbol(
-                    QgsMarkerSymbol.createSimple({k: str(v) for k, v in tick.items()})
+                symbol.symbolLayer(1).setDataDefinedProperty(
+                    QgsSymbolLayer.Property.PropertyLayerEnabled,
+                    QgsProperty.fromExpression(has_room),
                 )
-                symbol.appendSymbolLayer(ticks)
             categories.append(
                 QgsRendererCategory(
                     str(major + 2 * has_ticks),
@@ -117,9 +130,8 @@ def style_contours(layer: QgsVectorLayer, zoom: float = 1) -> None:
     majors = {line["level"] for line in layer.getFeatures('"major" = 1')}
     labels.fieldName = f'if("major", {level}, NULL)' if len(majors) >= _ENOUGH_MAJORS else level
     labels.isExpression = True
-    labels.setFormat(_haloed(7 * zoom))
-    labels.placement = QgsPalLayerSettings.Placement.Curved
-    labels.maxCurvedCharAngleIn, labels.maxCurvedCharAngleOut = 15.0, -15.0
+    labels.setFormat(_on_a_tag(6.5 * zoom))
+    labels.placement = QgsPalLayerSettings.Placement.Line
     labels.repeatDistance = 80 * zoom
     labels.lineSettings().setPlacementFlags(QgsLabeling.LinePlacementFlag.OnLine)
     labels.thinningSettings().setMinimumFeatureSize(14 * zoom)
@@ -134,7 +146,9 @@ def style_extremes(layer: QgsVectorLayer, zoom: float = 1) -> None:
     """Only the letters, and none that would hide its own contour."""
     layer.setRenderer(QgsNullSymbolRenderer())
     labels = QgsPalLayerSettings()
-    labels.fieldName = f'if(1000 * "width" > {2 * zoom:.2f} * @map_scale, "kind", NULL)'
+    labels.fieldName = (
+        f'if(1000 * "width" > {LEAST_LETTERED * zoom:.2f} * @map_scale, "kind", NULL)'
+    )
     labels.isExpression, labels.priority = True, 10
     labels.setFormat(_haloed(8 * zoom))
     labels.placement = getattr(Qgis, "LabelPlacement", QgsPalLayerSettings.Placement).OverPoint
@@ -152,6 +166,18 @@ def style_bands(layer: QgsVectorLayer) -> None:
         label = f"{number_text(float(f'{low:.6g}'))} to {number_text(float(f'{high:.6g}'))}"
         categories.append(QgsRendererRange(low, high, fill, label))
     layer.setRenderer(QgsGraduatedSymbolRenderer('("low" + "high") / 2', categories))
+
+
+def _on_a_tag(size: float) -> QgsTextFormat:
+    """The tag breaks the line well before the number, or a minus sign would continue it."""
+    lettering, tag = text_format(size, bold=True), QgsTextBackgroundSettings()
+    tag.setEnabled(True)
+    tag.setSize(QSizeF(0.1 * size, -0.02 * size))
+    tag.setRadii(QSizeF(0.13 * size, 0.13 * size))
+    tag.setFillColor(QColor("white"))
+    tag.setOpacity(0.9)
+    lettering.setBackground(tag)
+    return lettering
 
 
 def _haloed(size: float) -> QgsTextFormat:

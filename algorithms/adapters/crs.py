@@ -21,6 +21,7 @@ from ...core.basics.arrays import FloatArray
 from ...core.basics.errors import InputError
 from ...core.numerics.ellipsoid import WGS84, Compass, mean_longitude
 from .crs_lifetime import living
+from .crs_names import is_a_name, name_for_files, name_of
 
 _BEYOND_AREA = 3.0  # degrees; a CRS is often used a little outside its zone
 _WKB_LINE_HEADER = 9  # bytes
@@ -34,8 +35,13 @@ def geographic_crs() -> QgsCoordinateReferenceSystem:
 
 
 def crs_label(crs: QgsCoordinateReferenceSystem) -> str:
-    name = crs.description() or "Custom CRS"
-    return f"{name} ({crs.authid()})" if crs.authid() else name
+    """Its name, with its code if that means something on another computer."""
+    if not crs.isValid():
+        return "no CRS"
+    name, code = crs.description(), crs.authid()
+    if code and not code.startswith("USER:") and is_a_name(name):
+        return f"{name} ({code})"
+    return name_of(to_osr(crs), name)
 
 
 def to_wkt(crs: QgsCoordinateReferenceSystem) -> str:
@@ -179,9 +185,17 @@ def mapping_crs(
     sideways, _ = WGS84.offsets(np.array(zone * 6.0 - 183), latitude, longitude, latitude)
     if np.abs(sideways).max() <= _WIDEST_UTM:
         return QgsCoordinateReferenceSystem(f"EPSG:{(32600 if north >= 0 else 32700) + zone}")
-    return QgsCoordinateReferenceSystem.fromProj(
-        f"+proj=laea +lat_0={north:.0f} +lon_0={east:.0f} +datum=WGS84 +units=m +no_defs"
-    )
+    return _equal_area(round(east), round(north))
+
+
+def _equal_area(east: float, north: float) -> QgsCoordinateReferenceSystem:
+    """With a name, which the files keep and QGIS shows."""
+    reference = osr.SpatialReference()
+    reference.SetWellKnownGeogCS("WGS84")
+    reference.SetLAEA(north, east, 0, 0)
+    reference.SetLinearUnits("metre", 1)
+    reference.SetProjCS(name_for_files(reference))
+    return QgsCoordinateReferenceSystem.fromWkt(reference.ExportToWkt())
 
 
 def _scale_error(

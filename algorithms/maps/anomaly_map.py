@@ -8,7 +8,6 @@ from typing import Any
 import numpy as np
 from qgis.core import QgsMapLayer, QgsProject
 
-from ...core.basics.arrays import FloatArray
 from ...ui.raster_source import RasterSource
 from ...ui.records import Step, facts_of
 from ...ui.run_group import RunGroup
@@ -23,12 +22,14 @@ from ..adapters.stations import Stations
 from ..base import GravimetryAlgorithm
 from ..given import Given
 from ..log import Log
-from ..steps.maps import contour_step, sheet_settings, sheet_step
+from ..steps import shared_parameters
+from ..steps.maps import contour_step, sheet_credits, sheet_settings, sheet_step
 from ..steps.maps.contour_step import ContourLines
-from ..steps.maps.sheet_step import Mapped, Sheet
+from ..steps.maps.sheet_step import Mapped, Sheet, StationPlaces
 from ..writer import Writer
 
 _BY_BAND = {"residual": "Residual anomaly (mGal)", "regional": "Regional field (mGal)"}
+_GRIDDERS = "gravimetry:grid", "gravimetry:bouguermap"
 
 
 @dataclass(frozen=True)
@@ -37,7 +38,7 @@ class Job:
     source: RasterSource | None  # the input, if the layout can show it as it is
     title: str
     quantity: str
-    stations: FloatArray | None
+    stations: StationPlaces | None
     draws_contours: bool
     contouring: contour_step.ContourSettings
     sheet: sheet_settings.SheetSettings
@@ -71,10 +72,12 @@ class AnomalyMap(GravimetryAlgorithm):
             declare.source(
                 "STATIONS",
                 "Stations",
-                "The stations are drawn as dots. If empty, the map shows none.",
+                "The stations are drawn as dots, and the excluded ones as crosses. If empty, the "
+                "map shows none.",
                 declare.POINTS,
                 optional=True,
             ),
+            shared_parameters.exclude_field(of="STATIONS"),
             declare.text(
                 "TITLE",
                 "Title of the map",
@@ -87,6 +90,7 @@ class AnomalyMap(GravimetryAlgorithm):
                 'The quantity with its unit in brackets, such as "Residual anomaly (mGal)". If '
                 "empty, it is taken from the grid's processing record.",
             ),
+            *sheet_credits.parameters(),
             contour_step.interval_parameter(),
             *sheet_settings.parameters("the DEM"),
             declare.raster(
@@ -167,18 +171,32 @@ class AnomalyMap(GravimetryAlgorithm):
         return {"MAP": printed, "CONTOURS": contours, "INTERVAL": lines.interval}
 
 
-def _read_stations(given: Given, raster: Raster) -> FloatArray:
+def _read_stations(given: Given, raster: Raster) -> StationPlaces:
     stations = Stations(given, given.progress.part(0, 0.1), "STATIONS")
     places = np.column_stack(stations.positions(raster.crs))
     _set_aside_ungridded(given.origin.steps, stations)
     stations.warn_of_gaps("not drawn")
-    return places[stations.usable]
+    _warn_of_later_marks(given, stations)
+    return StationPlaces(places[stations.usable], places[stations.excluded])
+
+
+def _warn_of_later_marks(given: Given, stations: Stations) -> None:
+    """A cross says that the grid does without that station."""
+    steps, heading = given.origin.steps, "Excluded stations"
+    is_gridded = any(step.get("algorithm") in _GRIDDERS for step in steps)
+    then = facts_of(steps).get(heading)
+    if is_gridded and stations.excluded.any() and given.log.facts[heading] != then:
+        given.log.warn(
+            f"{given.log.facts[heading]} stations are excluded now, but {then or 'none'} were when "
+            "the grid was made. Make the grid again, so that it agrees with the crosses."
+        )
+    given.log.facts.pop(heading, None)  # the map's notes are about the grid
 
 
 def _set_aside_ungridded(steps: list[Step], stations: Stations) -> None:
     """A dot says that the grid has data there."""
     for step in steps:
-        if step.get("algorithm") in ("gravimetry:grid", "gravimetry:bouguermap"):
+        if step.get("algorithm") in _GRIDDERS:
             used = step.get("parameters")
             field = str(used.get("VALUE_FIELD", "bouguer_c")) if isinstance(used, dict) else ""
             lacking = np.isnan(stations.named_numbers(field))

@@ -6,7 +6,10 @@ from dataclasses import dataclass
 from functools import partial
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from ...core.basics.arrays import FloatArray
+from ...core.basics.exclusion import EXCLUDE, excluded
 from ...core.reduction.anomalies import Reduction
 from ...core.reduction.anomaly_errors import Sources
 from ...ui.sheet.content import SheetLayers
@@ -21,10 +24,10 @@ from ..base import GravimetryAlgorithm
 from ..given import Given
 from ..log import Log
 from ..steps import shared_parameters
-from ..steps.maps import contour_step, grid_step, sheet_settings
+from ..steps.maps import contour_step, grid_step, sheet_credits, sheet_settings
 from ..steps.maps.contour_step import ContourLines
 from ..steps.maps.grid_step import Gridded
-from ..steps.maps.sheet_step import Mapped, Sheet
+from ..steps.maps.sheet_step import Mapped, Sheet, StationPlaces
 from ..steps.reduction import anomaly_step, error_step
 from ..steps.reduction.anomaly_step import Observations
 from ..steps.terrain import parameters as terrain_parameters
@@ -52,6 +55,7 @@ class Result(NamedTuple):
     fields: dict[str, FloatArray]
     gridded: Gridded
     lines: ContourLines
+    places: StationPlaces
 
 
 class BouguerMap(GravimetryAlgorithm):
@@ -78,6 +82,7 @@ class BouguerMap(GravimetryAlgorithm):
             declare.stations("Gravity stations as points, in any CRS."),
             shared_parameters.gravity_field(),
             shared_parameters.height_field(),
+            shared_parameters.exclude_field(),
             terrain_parameters.dem_parameter(),
             terrain_parameters.more_dems_parameter(),
             shared_parameters.density(),
@@ -89,6 +94,7 @@ class BouguerMap(GravimetryAlgorithm):
                 "The title is printed at the top of the map, as typed.",
                 "Complete Bouguer anomaly",
             ),
+            *sheet_credits.parameters(),
             *_advanced_parameters(),
             declare.vector_output(
                 "OUTPUT",
@@ -142,22 +148,29 @@ class BouguerMap(GravimetryAlgorithm):
         lines = ContourLines.trace(gridded.raster, job.contouring, part(0.7, 0.75), "mGal")
         log.add(lines.notes)
         log.facts["Quantity"] = _QUANTITY
-        return Result(fields, gridded, lines)
+        places = np.column_stack(stations.positions(gridded.raster.crs))
+        return Result(
+            fields, gridded, lines, StationPlaces(gridded.stations, places[stations.excluded])
+        )
 
     def write(self, job: Job, result: Result, out: Writer) -> dict[str, Any]:
-        (fields, gridded, lines), progress = result, out.log.progress
-        mapped = Mapped(job.title, _QUANTITY, gridded.raster, lines, gridded.stations)
+        (fields, gridded, lines, places), progress = result, out.log.progress
+        mapped = Mapped(job.title, _QUANTITY, gridded.raster, lines, places)
         sheet = Sheet.compose(job.sheet, mapped, all_facts(out), progress)
         printed = sheet.print(out)
         output = write_with_results(out, job.stations, fields, progress.part(0.9, 1))
         with out.outputs.writing("GRID") as path:
             write_raster(path, gridded.raster, "bouguer_c")
         grid, contours = out.path("GRID"), lines.write(out, "CONTOURS")
+        dots = partial(
+            style_station_dots,
+            value_field="bouguer_c",
+            zoom=sheet.content.zoom,
+            exclude_field=_cross_field(job.stations),
+            crs=gridded.raster.crs,
+        )
         arrivals = [
-            Arrival(
-                output,
-                partial(style_station_dots, value_field="bouguer_c", zoom=sheet.content.zoom),
-            ),
+            Arrival(output, dots),
             Arrival(contours, style_contours),
             Arrival(grid, partial(style_grid, scale=sheet.content.colours)),
         ]
@@ -170,12 +183,18 @@ class BouguerMap(GravimetryAlgorithm):
         return outputs | {"CELL_SIZE": gridded.cell_size, "INTERVAL": lines.interval}
 
 
+def _cross_field(stations: Stations) -> str:
+    """With none chosen, the usual one takes later marks, unless it has some that were ignored."""
+    are_ignored = excluded(stations.named_texts(EXCLUDE)).any()
+    return stations.exclude_field or ("" if are_ignored else EXCLUDE)
+
+
 def _advanced_parameters() -> list[declare.Parameter]:
     """The dialog shows those that most maps need. The separate algorithms show them all."""
-    terrain = "STATION_FIT", "SEA", "CURVATURE", "DEM_UNIT", "DEM_CRS", "DEM_ZEROS"
+    terrain = "STATION_FIT", "SEA", "DEM_UNIT", "DEM_CRS", "DEM_ZEROS"
     anomaly = "FREE_AIR", "ATMOSPHERE", "PLATE"
     grid = "METHOD", "CELL_SIZE", "BLANK_DISTANCE", "CRS"
-    layout = "INTERVAL", "RAMP", "SHADING", "OVERLAYS", "PAPER", "SCALE", "TEMPLATE"
+    layout = "INTERVAL", "RAMP", "SHADING", "OVERLAYS", "PAPER", "SCALE", "DATE", "TEMPLATE"
     gridding = grid_step.method_parameter(), grid_step.cell_size_parameter()
     contouring = contour_step.interval_parameter(), *contour_step.rare_parameters()
     return [

@@ -31,6 +31,9 @@ class SheetContent:
     orientation: str = "auto"
     scale: float | None = None  # its denominator
     template: str = ""  # the text of a .qpt file
+    credits: Sequence[tuple[str, str]] = ()  # as the facts, but printed under the map
+    dot_size: float = 0.9  # mm
+    excluded: Sequence[Sequence[float]] = ()  # x and y of those stations; NaN if they have none
 
     @property
     def zoom(self) -> float:
@@ -48,9 +51,10 @@ class SheetLayers:
     extremes: QgsVectorLayer | None = None
     overlays: Sequence[QgsVectorLayer] = ()
     relief: QgsRasterLayer | None = None
+    edge: QgsVectorLayer | None = None
 
     @property
     def stacked(self) -> list[QgsMapLayer]:
         """From the top down."""
-        layers = self.extremes, self.stations, *self.overlays, self.contours, self.grid, self.relief
-        return [layer for layer in layers if layer is not None]
+        above = self.extremes, self.stations, *self.overlays, self.edge
+        return [x for x in (*above, self.contours, self.grid, self.relief) if x is not None]

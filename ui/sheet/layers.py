@@ -1,4 +1,4 @@
-"""Layers that only a sheet needs: stations, highs and lows, shaded relief and overlays."""
+"""Layers that only a sheet needs: stations, highs and lows, edge, shaded relief and overlays."""
 
 from __future__ import annotations
 
@@ -15,6 +15,7 @@ from qgis.core import (
     QgsFeature,
     QgsField,
     QgsFillSymbol,
+    QgsGeometry,
     QgsHillshadeRenderer,
     QgsLineSymbol,
     QgsMarkerSymbol,
@@ -29,6 +30,8 @@ from qgis.core import (
 
 from ...core.basics.arrays import FloatArray
 from ...core.basics.errors import InputError
+from ...core.basics.exclusion import EXCLUDE
+from ..marks import mark
 from ..raster_source import RasterSource
 from ..styles import style_extremes
 
@@ -52,35 +55,49 @@ def memory_layer(
     return layer
 
 
-def station_layer(places: FloatArray, crs: QgsCoordinateReferenceSystem) -> QgsVectorLayer:
-    return _embedded_points("Stations", crs, [(place, {}) for place in places.round(3).tolist()])
+def station_layer(
+    used: FloatArray, excluded: FloatArray, crs: QgsCoordinateReferenceSystem
+) -> QgsVectorLayer:
+    points = [
+        (_point(*place), {EXCLUDE: is_excluded})
+        for is_excluded, places in enumerate((used, excluded))
+        for place in places[np.isfinite(places).all(axis=1)].round(3).tolist()
+    ]
+    return _embedded("Stations", crs, points)
+
+
+def edge_layer(band: QgsGeometry, crs: QgsCoordinateReferenceSystem) -> QgsVectorLayer:
+    layer = _embedded("Edge of the grid", crs, [(json.loads(band.asJson(3)), {})])
+    paper = QgsFillSymbol.createSimple({"color": "white", "outline_style": "no"})
+    layer.setRenderer(QgsSingleSymbolRenderer(paper))
+    mark(layer, edge=True)
+    return layer
 
 
 def extremes_layer(
     extremes: FloatArray, crs: QgsCoordinateReferenceSystem, zoom: float
 ) -> QgsVectorLayer:
     points = [
-        ([x, y], {"kind": "H" if kind > 0 else "L", "value": value, "width": width})
+        (_point(x, y), {"kind": "H" if kind > 0 else "L", "value": value, "width": width})
         for x, y, value, kind, width in extremes.tolist()
     ]
-    layer = _embedded_points("Highs and lows", crs, points)
+    layer = _embedded("Highs and lows", crs, points)
     style_extremes(layer, zoom)
     return layer
 
 
-def _embedded_points(
+def _point(x: float, y: float) -> dict[str, object]:
+    return {"type": "Point", "coordinates": [x, y]}
+
+
+def _embedded(
     name: str,
     crs: QgsCoordinateReferenceSystem,
-    points: Sequence[tuple[list[float], Mapping[str, object]]],
+    rows: Sequence[tuple[Mapping[str, object], Mapping[str, object]]],
 ) -> QgsVectorLayer:
-    """The layer's source is its own GeoJSON. A saved project would lose a memory layer's points."""
+    """The layer's source is its own GeoJSON. A saved project would lose a memory layer's rows."""
     features = [
-        {
-            "type": "Feature",
-            "properties": values,
-            "geometry": {"type": "Point", "coordinates": place},
-        }
-        for place, values in points
+        {"type": "Feature", "properties": values, "geometry": shape} for shape, values in rows
     ]
     source = json.dumps({"type": "FeatureCollection", "features": features}, separators=(",", ":"))
     gdal.PushErrorHandler("CPLQuietErrorHandler")  # QGIS first tries to open it for writing

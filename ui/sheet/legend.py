@@ -1,22 +1,21 @@
-"""The panel beside the map: colour bar, key, and the box of facts."""
+"""The panel beside the map: the colour bar and the box of facts."""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import replace
 
-from qgis.core import QgsFillSymbol, QgsGradientFillSymbolLayer, QgsLineSymbol, QgsSymbol
+from qgis.core import QgsGradientFillSymbolLayer
 from qgis.PyQt.QtCore import QPointF
 
-from ..styles import MAJOR_WIDTH, MINOR_WIDTH, colour_ramp, contour_symbol
-from ..text import INK, number_text, wrap
-from .content import SheetContent, SheetLayers
+from ..styles import colour_ramp, contour_symbol
+from ..text import number_text, wrap
+from .content import SheetContent
 from .page import Box, Page, line_height
 
 _HEADING, _LETTERING, _FINE_PRINT = 8.0, 7.0, 6.5  # points
-_SWATCH = 7.0  # mm
+SWATCH = 7.0  # mm
 _TICK_SPACING = 5.6
-_KEY_ROW, _MOST_OVERLAY_KEYS = 4.2, 6
 _PADDING, _FACT_GAP = 2.0, 1.0
 _MOST_FACT_LINES = 5
 
@@ -27,7 +26,7 @@ def add_colour_bar(page: Page, box: Box, content: SheetContent, opacity: float) 
         page.add_text("Colour bar heading", heading, (box.left, box.top), box.width, _HEADING, True)
         + 3
     )
-    bar = Box(box.left, top, _SWATCH, box.bottom - top)
+    bar = Box(box.left, top, SWATCH, box.bottom - top)
     page.add_shape("Colour bar", bar, page.outline())
     fill_colour_bar(page, bar, box.right, content, opacity)
 
@@ -49,46 +48,7 @@ def fill_colour_bar(
         page.add_level_line(
             f"Tick {text}", bar.right, bar.right + 1.2, y, contour_symbol(0.2 * page.zoom)
         )
-        _add_caption(page, f"Value {text}", text, bar.right, right, y)
-
-
-def key_entries(layers: SheetLayers, zoom: float) -> list[tuple[str, QgsSymbol | None]]:
-    """A symbol of None is the stations' dot."""
-    entries: list[tuple[str, QgsSymbol | None]] = []
-    if layers.contours is not None:
-        widths = ("Major contour", MAJOR_WIDTH), ("Contour", MINOR_WIDTH)
-        entries += [(name, contour_symbol(width * zoom)) for name, width in widths]
-    if layers.stations is not None:
-        entries.append(("Gravity station", None))
-    others = [
-        (item.label() or layer.name(), item.symbol().clone())
-        for layer in layers.overlays
-        for item in layer.renderer().legendSymbolItems()
-        if item.symbol() is not None
-    ]
-    # Too many units for the panel: each layer's first symbol would mislead, so none is shown.
-    return entries + (others if len(others) <= _MOST_OVERLAY_KEYS else [])
-
-
-def key_height(layers: SheetLayers) -> float:
-    return len(key_entries(layers, 1)) * _KEY_ROW
-
-
-def add_key(page: Page, box: Box, layers: SheetLayers) -> None:
-    page, left = replace(page, is_derived=True), box.left
-    for row, (name, symbol) in enumerate(key_entries(layers, page.zoom)):
-        y, key = box.top + (row + 0.5) * _KEY_ROW, f"Key {row + 1}"
-        if isinstance(symbol, QgsLineSymbol):
-            page.add_level_line(key, left, left + _SWATCH, y, symbol)
-        elif isinstance(symbol, QgsFillSymbol):
-            page.add_shape(key, Box(left, y - 1.4, _SWATCH, 2.8), symbol)
-        else:
-            size, colour = (0.9, INK) if symbol is None else (1.8, symbol.color().name())
-            dot = QgsFillSymbol.createSimple({"color": colour, "outline_style": "no"})
-            page.add_shape(
-                key, Box(left + (_SWATCH - size) / 2, y - size / 2, size, size), dot, is_round=True
-            )
-        _add_caption(page, f"{key} caption", name, left + _SWATCH, box.right, y)
+        add_caption(page, f"Value {text}", text, bar.right, right, y)
 
 
 def fitting_facts(
@@ -126,7 +86,7 @@ def fill_facts(page: Page, box: Box, facts: Sequence[tuple[str, list[str]]]) -> 
         )
 
 
-def _add_caption(page: Page, name: str, text: str, left: float, right: float, y: float) -> None:
+def add_caption(page: Page, name: str, text: str, left: float, right: float, y: float) -> None:
     left += 2.2
     line = "".join(wrap(text, right - left, _LETTERING, most_lines=1))
     page.add_text(name, line, (left, y - line_height(_LETTERING) / 2), right - left, _LETTERING)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import base64
 import math
+from collections.abc import Sequence
 
 from qgis.core import (
     QgsBasicNumericFormat,
@@ -15,6 +16,7 @@ from qgis.core import (
     QgsLayoutPoint,
     QgsMapLayer,
     QgsRectangle,
+    QgsTextFormat,
     QgsUnitTypes,
 )
 from qgis.PyQt.QtGui import QColor
@@ -22,13 +24,16 @@ from qgis.PyQt.QtGui import QColor
 from ...core.basics.round_numbers import round_step
 from ..crowding import metres_per_map_unit
 from ..text import INK, number_expression, text_format
+from . import graticule
 from .content import SheetLayers
 from .page import Box, Page
 
-_ROUND_SCALES = (1, 1.25, 1.5, 2, 2.5, 3, 3.5, 4, 4.5, 5, 6, 7, 7.5, 8, 9, 10)
+_ROUND_SCALES = (1, 1.1, 1.25, 1.4, 1.5, 1.75, 2, 2.25, 2.5, 3, 3.5, 4, 4.5, 5, 6, 7, 7.5, 8, 9, 10)
 _BARS = ((1, 2), (1.5, 3), (2, 2), (3, 3), (4, 2), (6, 3), (8, 2))  # length and segments
 _TICK_SPACING = 32.0  # mm
-_LETTERING = 7.0  # points
+_KILOMETRES_FROM = 50_000  # metres between ticks
+_LETTERING, _FINE_PRINT = 7.0, 6.0  # points
+_GREY = "#555555"
 _COORDINATES = "Coordinates"
 _NORTH_ARROW = f"""<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 60 120">
 <g stroke="{INK}" stroke-linejoin="round"><path d="M20 27V4L40 27V4" fill="none" stroke-width="4"/>
@@ -46,28 +51,51 @@ def fitting_scale(layer: QgsMapLayer, box: Box, zoom: float) -> float:
 
 
 def add_map(page: Page, box: Box) -> QgsLayoutItemMap:
-    item, kind, zoom = QgsLayoutItemMap(page.layout), QgsLayoutItemMapGrid, page.zoom
+    item, zoom, sides = QgsLayoutItemMap(page.layout), page.zoom, QgsLayoutItemMapGrid.BorderSide
     page.place(item, "Map", box)
     item.setFrameEnabled(True)
     item.setFrameStrokeColor(QColor(INK))
     item.setFrameStrokeWidth(QgsLayoutMeasurement(0.3 * zoom))
     item.setLabelMargin(QgsLayoutMeasurement(zoom))
-    grid = kind(_COORDINATES, item)
+    _add_ticks(
+        item, graticule.NAME, (sides.Left, sides.Bottom), text_format(_LETTERING * zoom), zoom
+    )
+    muted = text_format(_FINE_PRINT * zoom)
+    muted.setColor(QColor(_GREY))
+    _add_ticks(item, _COORDINATES, (sides.Top, sides.Right), muted, zoom)
+    return item
+
+
+def _add_ticks(
+    item: QgsLayoutItemMap,
+    name: str,
+    shown: Sequence[QgsLayoutItemMapGrid.BorderSide],
+    lettering: QgsTextFormat,
+    zoom: float,
+) -> None:
+    kind = QgsLayoutItemMapGrid
+    grid, sides, flags = kind(name, item), kind.BorderSide, kind.FrameSideFlag
     grid.setStyle(kind.GridStyle.FrameAnnotationsOnly)
     grid.setFrameStyle(kind.FrameStyle.ExteriorTicks)
     grid.setFrameWidth(1.3 * zoom)
     grid.setFramePenSize(0.2 * zoom)
-    grid.setFramePenColor(QColor(INK))
+    grid.setFramePenColor(lettering.color())
     grid.setAnnotationEnabled(True)
-    grid.setAnnotationTextFormat(text_format(_LETTERING * zoom))
+    grid.setAnnotationTextFormat(lettering)
     grid.setAnnotationFrameDistance(0.8 * zoom)
     grid.setAnnotationFormat(kind.AnnotationFormat.CustomFormat)
-    sides = kind.BorderSide
-    grid.setAnnotationDirection(kind.AnnotationDirection.Vertical, sides.Left)
-    for side in (sides.Right, sides.Top):
-        grid.setAnnotationDisplay(kind.DisplayMode.HideAll, side)
+    for side, flag in (
+        (sides.Left, flags.FrameLeft),
+        (sides.Right, flags.FrameRight),
+        (sides.Top, flags.FrameTop),
+        (sides.Bottom, flags.FrameBottom),
+    ):
+        grid.setFrameSideFlag(flag, side in shown)
+        if side not in shown:
+            grid.setAnnotationDisplay(kind.DisplayMode.HideAll, side)
+    for side in (sides.Left, sides.Right):
+        grid.setAnnotationDirection(kind.AnnotationDirection.Vertical, side)
     item.grids().addGrid(grid)
-    return item
 
 
 def show_layers(
@@ -90,7 +118,9 @@ def show_layers(
     )
     interval = round_step(_TICK_SPACING * per_length, (1, 2, 2.5, 5))
     for grid in item.grids().asList():
-        if not grid.crs().isValid() and grid.units() == QgsLayoutItemMapGrid.GridUnit.MapUnit:
+        if grid.name() == graticule.NAME:
+            graticule.fit_graticule(grid, item, page.zoom)
+        elif not grid.crs().isValid() and grid.units() == QgsLayoutItemMapGrid.GridUnit.MapUnit:
             grid.setIntervalX(interval)
             grid.setIntervalY(interval)
         if grid.name() == _COORDINATES:
@@ -101,7 +131,10 @@ def show_layers(
                 "y(@map_extent_center))) < "
                 f"if(@grid_axis = 'x', @map_extent_width, @map_extent_height) / 2 - {room}"
             )
-            number = f"{number_expression('@grid_number', 3)} || ' {unit}'"
+            value = "@grid_number"
+            if unit == "m" and interval >= _KILOMETRES_FROM:
+                value, unit = "@grid_number / 1000", "km"
+            number = f"{number_expression(value, 3)} || ' {unit}'"
             grid.setAnnotationExpression(f"if({fits}, {number}, '')")
     item.updateBoundingRect()
     page.layout.setReferenceMap(item)

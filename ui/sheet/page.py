@@ -93,7 +93,9 @@ class Page:
             label.setFont(font(self.zoom * size, bold))
             label.setFontColor(QColor(INK))
         label.setHAlign(Qt.AlignmentFlag.AlignLeft)
-        label.setVAlign(Qt.AlignmentFlag.AlignVCenter)
+        # Lines are set closer than they are measured, so centring several would lower the first.
+        flags = Qt.AlignmentFlag
+        label.setVAlign(flags.AlignTop if len(lines) > 1 else flags.AlignVCenter)
         box = Box(*corner, width, len(lines) * line_height(size))
         self.place(label, name, box)
         return box.bottom

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Sequence
 from html import escape
 
 from qgis.core import (
@@ -15,7 +16,7 @@ from qgis.PyQt.QtXml import QDomDocument
 
 from ...core.basics.errors import InputError
 from ..text import as_typed
-from . import legend, map_frame
+from . import credits, key, legend, map_frame
 from .content import SheetContent, SheetLayers
 from .page import DERIVED, Page
 
@@ -58,9 +59,13 @@ def fit_map(page: Page, main: QgsLayoutItemMap, layers: SheetLayers, content: Sh
 def fill_content(
     page: Page, layers: SheetLayers, content: SheetContent, keeps_title: bool = False
 ) -> None:
+    # A template with no place for the credits has them among its facts.
+    has_credits = page.layout.itemById("Credits") is not None
+    facts = [*content.facts, *([] if has_credits else content.credits)]
     texts = {
         "Colour bar heading": content.quantity,
-        "Facts": "\n".join(f"{heading}: {text}" for heading, text in content.facts),
+        "Facts": _listed(facts),
+        "Credits": _listed(content.credits),
     }
     if not keeps_title:
         texts["Title"] = content.title
@@ -71,15 +76,20 @@ def fill_content(
         elif isinstance(item, QgsLayoutItemLabel) and item.id() in texts:
             _set_text(item, texts[item.id()])
         elif item.id() == "Facts":
-            legend.fill_facts(
-                page, box, legend.fitting_facts(content.facts, box.width, box.height + 0.01)
-            )
+            legend.fill_facts(page, box, legend.fitting_facts(facts, box.width, box.height + 0.01))
+        elif item.id() == "Credits":
+            columns = credits.fitting_credits(content.credits, box.width, box.height + 0.01)
+            credits.fill_credits(page, box, columns)
         elif item.id() == "Colour bar":
             legend.fill_colour_bar(
                 page, box, box.right + _CAPTION_WIDTH, content, layers.grid.renderer().opacity()
             )
         elif item.id() == "Key":
-            legend.add_key(page, box, layers)
+            key.add_key(page, box, layers, content)
+
+
+def _listed(facts: Sequence[tuple[str, str]]) -> str:
+    return "\n".join(f"{heading}: {text}" for heading, text in facts)
 
 
 def _set_text(label: QgsLayoutItemLabel, text: str) -> None:

@@ -28,6 +28,7 @@ from ...adapters.dem_input import DemBand, placed_dem, read_dem
 from ...adapters.rasters import Raster
 from ...adapters.table_files import file_text
 from ...given import Given
+from . import sheet_credits
 
 
 def parameters(dem_help: str) -> list[declare.Parameter]:
@@ -82,12 +83,13 @@ def parameters(dem_help: str) -> list[declare.Parameter]:
                 "An H or an L is printed inside each innermost closed contour.",
                 True,
             ),
+            sheet_credits.date_parameter(),
             declare.file(
                 "TEMPLATE",
                 "Layout template",
                 "A QGIS layout template of your own, which also sets the paper size. Its items "
-                "with the ids Map, Title, Colour bar, Key, Scale and Facts are filled in. If "
-                "empty, the built-in layout is used.",
+                "with the ids Map, Title, Colour bar, Key, Scale, Facts and Credits are filled in. "
+                "If empty, the built-in layout is used.",
                 "Layout templates (*.qpt)",
                 optional=True,
             ),
@@ -132,6 +134,7 @@ class SheetSettings:
     is_shaded: bool
     shading_dem: ShadingDem | None  # None: the grid shades itself
     overlays: Sequence[sheet_layers.Source]
+    signature: sheet_credits.Signature
 
 
 def read_settings(given: Given, dem_band: DemBand) -> SheetSettings:
@@ -154,6 +157,7 @@ def read_settings(given: Given, dem_band: DemBand) -> SheetSettings:
             sheet_layers.Source.of(layer)._replace(crs=living(layer.crs()))
             for layer in given.layers("OVERLAYS")
         ],
+        signature=sheet_credits.read_statements(given),
     )
 
 

@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from qgis.core import (
+    QgsGeometry,
     QgsMapLayer,
     QgsProcessingUtils,
     QgsProject,
@@ -17,6 +18,7 @@ from qgis.core import (
 )
 
 from ....core.basics.arrays import FloatArray
+from ....core.basics.names import quoted
 from ....core.basics.progress import Progress
 from ....ui.colour_scale import ColourScale
 from ....ui.main_thread import on_main_thread
@@ -24,19 +26,27 @@ from ....ui.run_group import RunGroup
 from ....ui.sheet import layers as sheet_layers
 from ....ui.sheet.content import SheetContent, SheetLayers
 from ....ui.sheet.export import export_layout
+from ....ui.sheet.grid_edge import edge_band
 from ....ui.sheet.in_project import add_sheet
-from ....ui.sheet.layout import build_sheet
-from ....ui.styles import style_contours, style_grid, style_station_dots
-from ...adapters.crs import crs_label
+from ....ui.sheet.layout import build_sheet, shortened
+from ....ui.styles import dot_size, style_contours, style_grid, style_station_dots
 from ...adapters.rasters import Raster, write_raster
 from ...writer import Writer
 from .contour_step import ContourLines
+from .sheet_credits import credits_of
 from .sheet_settings import SheetSettings
 
 
 def unit_of(quantity: str) -> str:
     found = re.search(r"\(([^()]*)\)\s*$", quantity)
     return found[1] if found else ""
+
+
+class StationPlaces(NamedTuple):
+    """x and y in the raster's CRS, shaped (station, 2)."""
+
+    used: FloatArray
+    excluded: FloatArray  # NaN for one that has no place there
 
 
 class Mapped(NamedTuple):
@@ -46,7 +56,7 @@ class Mapped(NamedTuple):
     quantity: str  # with its unit
     raster: Raster
     lines: ContourLines | None
-    stations: FloatArray | None  # x and y in the raster's CRS
+    stations: StationPlaces | None
 
 
 @dataclass(frozen=True)
@@ -56,7 +66,8 @@ class Sheet:
     content: SheetContent
     raster: Raster
     lines: ContourLines | None
-    stations: FloatArray | None
+    stations: StationPlaces | None
+    edge: QgsGeometry | None
     marks_extremes: bool
     is_shaded: bool
     dem: sheet_layers.Relief | None
@@ -67,22 +78,30 @@ class Sheet:
         cls, settings: SheetSettings, mapped: Mapped, facts: dict[str, str], progress: Progress
     ) -> Sheet:
         raster, dem = mapped.raster, settings.shading_dem
-        facts = facts | {"Coordinates": crs_label(raster.crs)}
+        credits, stations = credits_of(facts, raster.crs, settings.signature), mapped.stations
         content = SheetContent(
             mapped.title,
             mapped.quantity,
             ColourScale.of(raster.values, settings.stretch),
-            [(heading, text) for heading, text in facts.items() if heading != "Quantity"],
+            [
+                (heading, text)
+                for heading, text in facts.items()
+                if heading not in ("Quantity", *credits)
+            ],
             settings.paper,
             settings.orientation,
             settings.scale,
             settings.template,
+            list(credits.items()),
+            dot_size(0 if stations is None else len(stations.used)),
+            [] if stations is None else stations.excluded.tolist(),
         )
         return cls(
             content,
             raster,
             mapped.lines,
-            mapped.stations,
+            stations,
+            edge_band(raster.values, raster.geotransform),
             settings.marks_extremes,
             settings.is_shaded,
             None if dem is None else dem.relief(raster, progress),
@@ -126,6 +145,11 @@ class Sheet:
                     f"At this {out.log.label('SCALE')} the map shows only the middle of the grid. "
                     "Give a larger number or larger paper, or leave the scale empty."
                 )
+            if cut := shortened(layout, [*self.content.facts, *self.content.credits]):
+                out.log.warn(
+                    f"The map has no room for the whole text of {quoted(cut)}. Shorten it, or use "
+                    "a template with a larger box."
+                )
             export_layout(layout, path)
         finally:
             project.removeAllMapLayers()  # lets go of the grid's file
@@ -137,7 +161,7 @@ class Sheet:
             style_contours(given.contours, zoom)
         # A table, such as a CSV file, has no points to draw.
         if (stations is None or not stations.isSpatial()) and self.stations is not None:
-            stations = sheet_layers.station_layer(self.stations, crs)
+            stations = sheet_layers.station_layer(*self.stations, crs)
             style_station_dots(stations, zoom=zoom)
         extremes = relief = None
         if self.marks_extremes and self.lines is not None and len(self.lines.extremes):
@@ -150,4 +174,5 @@ class Sheet:
         overlays: list[QgsMapLayer] = [
             source.open(rank, zoom) for rank, source in enumerate(self.overlay_sources)
         ]
-        return SheetLayers(given.grid, given.contours, stations, extremes, overlays, relief)
+        edge = None if self.edge is None else sheet_layers.edge_layer(self.edge, crs)
+        return SheetLayers(given.grid, given.contours, stations, extremes, overlays, relief, edge)

@@ -40,7 +40,7 @@ def main(folder: Path) -> None:
     processing.runAndLoadResults("gravimetry:bouguermap", parameters, headless.console_feedback())
     (sheet,) = project.layoutManager().printLayouts()
     export_layout(sheet, str(folder / "map.png"))
-    (reduced,), grid = project.mapLayersByName("stations"), sheet.referenceMap().layers()[-1]
+    reduced, _, grid = sheet.referenceMap().layers()[-3:]
     project.viewSettings().setDefaultViewExtent(QgsReferencedRectangle(grid.extent(), grid.crs()))
     if not project.write(str(folder / "demo.qgz")):
         sys.exit(f"The project cannot be written: {project.error()}")

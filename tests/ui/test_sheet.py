@@ -18,11 +18,13 @@ from survey_files import write_grid
 
 FACTS = [(f"Heading {n}", "Two lines of text, which tell how the map was made") for n in range(8)]
 CONTENT = SheetContent("Title", "Anomaly (mGal)", ColourScale(np.linspace(-20, 30, 33)), FACTS)
+CONTENT = replace(CONTENT, credits=[(heading, "A short statement") for heading in "ABCDEF"])
 LONG = SheetContent(
     "A very long title " * 60,
     "Anomaly (mGal) " * 20,
     ColourScale.of(np.geomspace(1, 900), Stretch.EQUALISED),
     [*FACTS * 3, ("DEM", "x" * 900)],
+    credits=[(heading, "A long statement " * 99) for heading in "ABCDEF"],
 )
 DOTS_PER_MM = 4
 

@@ -26,8 +26,8 @@ _STEPS = (  # seconds of arc
     *(unit * count for unit in (1, 60, 3600) for count in _SIXTIETHS),
 )
 _SPACING = 36.0  # mm
-# With +datum in place of +towgs84, PROJ would leave out the shift from the map's own datum.
-_FROM_180 = "PROJ:+proj=longlat +ellps=WGS84 +towgs84=0,0,0 +pm=180 +no_defs"
+# Without a shift of its own, here 1 mm, PROJ would leave out that of the map's datum too.
+_FROM_180 = "PROJ:+proj=longlat +ellps=WGS84 +towgs84=0,0,0.001 +pm=180 +no_defs"
 _NEAR_ANTIMERIDIAN = 179.0
 _SAMPLES = 9  # along each side of the map
 _STRAIGHT, _UPRIGHT = 5.0, 40.0  # degrees by which the meridians may lean

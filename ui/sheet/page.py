@@ -63,6 +63,8 @@ class Page:
         item.setId(name)
         if self.is_derived:
             item.setCustomProperty(DERIVED, "1")
+        # On top, so that a PDF has its text in the order of writing, also from a template.
+        item.setZValue(1 + max((other.zValue() for other in self.items()), default=0))
         self.layout.addLayoutItem(item)
 
     def move(self, item: QgsLayoutItem, box: Box) -> None:

@@ -123,10 +123,12 @@ def test_a_saved_project_draws_its_contours_and_takes_a_new_run(project, tmp_pat
     folder = shutil.copytree(REFERENCE / sample, tmp_path / "p")
     assert project.read(str(folder / "project.qgz")) and not project.isDirty()
     (lines,) = project.mapLayersByName("Contours")
+    lines.setLabelsEnabled(False)  # they have another style than the sample's
     saved = drawn(lines)
     assert marks_of(lines).get("role") == {"project_marks_v1": "result"}.get(sample)
     job = {"INPUT": str(folder / "grid.tif"), "INTERVAL": 0.5, "SMOOTH": False, "TITLE": "Again"}
     run_as_task("anomalymap", **job, CONTOURS=str(folder / "contours.geojson"))
+    lines.setLabelsEnabled(False)
     assert saved.min() < 100 and unlike(saved, drawn(lines)) == 0
     groups = dict(tree(project.layerTreeRoot()))
     assert groups.pop(next(iter(groups))) == ["Highs and lows", "Contours", "Anomaly (mGal)"]

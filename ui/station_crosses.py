@@ -19,7 +19,7 @@ from qgis.core import (
 from ..core.basics.exclusion import NO_MARK
 from .text import INK
 
-CROSS_LABEL = "Excluded station"
+CROSS_LABEL = "Excluded"
 _SIZE, _STROKE, _CASING = 1.7, 0.3, 0.6  # mm
 _CONVERTIBLE = "singleSymbol", "categorizedSymbol", "graduatedSymbol", "RuleRenderer"
 
@@ -72,7 +72,7 @@ def with_crosses(renderer: QgsFeatureRenderer, field: str) -> QgsFeatureRenderer
     if renderer.type() not in _CONVERTIBLE or _asks(renderer, marked):
         return None
     rules = QgsRuleBasedRenderer.convertFromRenderer(renderer)
-    root, others = rules.rootRule(), QgsRuleBasedRenderer.Rule(None, label="Stations")
+    root, others = rules.rootRule(), QgsRuleBasedRenderer.Rule(None, label="Not excluded")
     others.setFilterExpression(f"NOT {marked}")
     while root.children():
         others.appendChild(root.takeChildAt(0))

@@ -256,19 +256,22 @@ def style_station_values(
         show_excluded(layer, exclude_field)
 
 
-def show_excluded(layer: QgsVectorLayer, field: str = EXCLUDE) -> None:
+def show_excluded(layer: QgsVectorLayer, field: str | None = None) -> None:
     """Marked rows of any point layer become crosses, and the others keep their symbols.
 
-    The field may be added later. A second call changes nothing.
+    With no field given, marks count in `exclude`, which may be added later, and in the field that
+    the layer's record names. A second call changes nothing.
     """
     if layer.geometryType() != QgsWkbTypes.GeometryType.PointGeometry or layer.renderer() is None:
         return
-    if (renderer := with_crosses(layer.renderer(), field)) is not None:
-        layer.setRenderer(renderer)
-        layer.triggerRepaint()
+    for name in [field] if field else [_exclude_field(layer), EXCLUDE]:
+        if (renderer := with_crosses(layer.renderer(), name)) is not None:
+            layer.setRenderer(renderer)
+            layer.triggerRepaint()
 
 
 def _exclude_field(layer: QgsVectorLayer) -> str:
     """The one that was chosen for the run that made the layer."""
     chosen = next((step.get("parameters") for step in steps_of(layer)[-1:]), None)
-    return str(chosen.get("EXCLUDE_FIELD", EXCLUDE)) if isinstance(chosen, dict) else EXCLUDE
+    name = str(chosen.get("EXCLUDE_FIELD")) if isinstance(chosen, dict) else ""
+    return name if name and layer.fields().lookupField(name) >= 0 else EXCLUDE

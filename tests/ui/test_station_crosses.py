@@ -106,3 +106,10 @@ def test_a_style_without_point_symbols_is_left_alone():
     layer.setRenderer(QgsHeatmapRenderer())
     show_excluded(layer)
     assert layer.renderer().type() == "heatmapRenderer"
+
+
+def test_the_field_that_a_run_was_given_marks_its_output():
+    stations = survey(bouguer_c=VALUES, bad=[0, 1, 0])
+    output = run("regionalresidual", INPUT=stations, DEGREE=0, EXCLUDE_FIELD="bad")["OUTPUT"]
+    style_station_values(output, "residual", np.array([-1.0, 1.0]))
+    assert middle_is_a_cross(output)

@@ -8,10 +8,9 @@ from functools import partial
 from typing import NamedTuple
 
 from qgis.core import (
+    QgsCentroidFillSymbolLayer,
     QgsFillSymbol,
     QgsLayoutItemMap,
-    QgsLayoutItemMarker,
-    QgsLayoutPoint,
     QgsLineSymbol,
     QgsMarkerSymbol,
     QgsPointXY,
@@ -20,7 +19,7 @@ from qgis.core import (
     QgsUnitTypes,
 )
 
-from ..station_crosses import CROSS_LABEL, cross_symbol
+from ..station_crosses import cross_symbol
 from ..styles import (
     DOT_OPACITY,
     LEAST_LETTERED,
@@ -95,7 +94,9 @@ def _excluded_caption(content: SheetContent, view: QgsRectangle) -> str:
     count = len(content.excluded)
     beyond = sum(not view.contains(QgsPointXY(*place)) for place in content.excluded)
     return (
-        f"Excluded ({count:,}; {beyond:,} off the map)" if beyond else f"{CROSS_LABEL} ({count:,})"
+        f"Excluded ({count:,}; {beyond:,} off the map)"
+        if beyond
+        else f"Excluded station ({count:,})"
     )
 
 
@@ -118,10 +119,10 @@ def _draw_symbol(symbol: QgsSymbol, page: Page, name: str, left: float, y: float
     elif isinstance(symbol, QgsFillSymbol):
         page.add_shape(name, Box(left, y - 1.4, SWATCH, 2.8), symbol)
     else:
-        marker = QgsLayoutItemMarker(page.layout)
-        marker.setSymbol(symbol)
-        page.add(marker, name)
-        marker.attemptMove(QgsLayoutPoint((left + SWATCH / 2) * page.zoom, y * page.zoom))
+        # In the middle of a shape: a marker item moves a little when its layout is refreshed.
+        middle = QgsCentroidFillSymbolLayer()
+        middle.setSubSymbol(symbol.clone())
+        page.add_shape(name, Box(left, y - 1.4, SWATCH, 2.8), QgsFillSymbol([middle]))
 
 
 def _draw_letters(page: Page, name: str, left: float, y: float) -> None:

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from datetime import date
 from typing import NamedTuple
 
 from qgis.core import QgsApplication, QgsCoordinateReferenceSystem
@@ -11,14 +10,7 @@ from qgis.core import QgsApplication, QgsCoordinateReferenceSystem
 from ... import declare
 from ...adapters.crs import crs_label
 from ...given import Given
-
-# By parameter: the heading of its fact in the record, and an example.
-STATEMENTS = {
-    "HEIGHT_DATUM": ("Height datum", "NAVD88 or EGM2008"),
-    "GRAVITY_DATUM": ("Gravity datum", "IGSN71, or a base station and its value"),
-    "SOURCE": ("Source", "the survey, its year and its contractor"),
-    "AUTHOR": ("Author", "a person or a company"),
-}
+from ..statements import STATEMENTS, read_date, record_statements
 
 
 def parameters() -> list[declare.Parameter]:
@@ -47,14 +39,12 @@ class Signature(NamedTuple):
 
 def read_statements(given: Given) -> Signature:
     """What the user states goes into the record."""
-    typed = {heading: given.text(name).strip() for name, (heading, _) in STATEMENTS.items()}
-    given.log.facts |= {heading: text for heading, text in typed.items() if text}
+    record_statements(given)
     project = given.context.project()
     author = "" if project is None else project.metadata().author().strip()
     # QGIS fills the author in from the account, and a login name is not for publication.
     is_login = author == QgsApplication.userLoginName()
-    day = given.text("DATE").strip() or date.today().isoformat()
-    return Signature(day, "" if is_login else author)
+    return Signature(read_date(given), "" if is_login else author)
 
 
 def credits_of(

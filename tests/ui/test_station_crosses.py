@@ -16,7 +16,7 @@ from gravimetry.ui.station_crosses import is_marked
 from gravimetry.ui.styles import show_excluded, style_station_dots, style_station_values
 from gravimetry.ui.survey.exclusions import set_excluded
 from support.desktop import drawn, unlike
-from support.layers import points, run
+from support.layers import column, points, run
 
 X, VALUES = [1000, 1500, 2000], [1.0, 2.0, 3.0]
 
@@ -109,7 +109,7 @@ def test_a_style_without_point_symbols_is_left_alone():
 
 
 def test_the_field_that_a_run_was_given_marks_its_output():
-    stations = survey(bouguer_c=VALUES, bad=[0, 1, 0])
-    output = run("regionalresidual", INPUT=stations, DEGREE=0, EXCLUDE_FIELD="bad")["OUTPUT"]
-    style_station_values(output, "residual", np.array([-1.0, 1.0]))
+    stations = survey(gravity=[978_000] * 3, height=VALUES, bad=[0, 1, 0])
+    output = run("bougueranomaly", INPUT=stations, EXCLUDE_FIELD="bad")["OUTPUT"]
+    style_station_values(output, "free_air", column(output, "free_air"))
     assert middle_is_a_cross(output)

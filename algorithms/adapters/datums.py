@@ -8,7 +8,7 @@ import re
 from qgis.core import QgsCoordinateReferenceSystem
 
 from ...core.formats.facts.table import Projection
-from .crs import geographic_crs, to_osr, to_wkt
+from .crs import crs_label, geographic_crs, to_osr, to_wkt
 
 _NAME = r'"((?:[^"]|"")*)"'
 _PARAMETER = re.compile(rf"PARAMETER\[{_NAME},([^,\]]+),(\w+)UNIT\[{_NAME},([^,\]]+)")
@@ -43,7 +43,7 @@ def projection_of(crs: QgsCoordinateReferenceSystem) -> Projection:
         unit, usual_size = _UNITS.get(kind, ("", 1.0))
         parameters.append((name, float(value) * float(size) / usual_size, unit))
     return Projection(
-        name=crs.description(),
+        name=crs_label(crs).removesuffix(f" ({crs.authid()})"),
         datum=re.sub("^Unknown based on | ensemble$", "", datum[1]) if datum else "",
         major_axis=reference.GetSemiMajor(),
         inverse_flattening=reference.GetInvFlattening(),

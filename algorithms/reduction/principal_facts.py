@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from datetime import date
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -25,18 +24,12 @@ from ..steps import shared_parameters
 from ..steps.facts.columns import fitting_decimals, table_columns
 from ..steps.facts.header import header_of, warn_of_linear_shift
 from ..steps.facts.survey import Survey, read_survey
+from ..steps.statements import STATEMENTS, read_date, record_statements
 from ..writer import Writer
 
 _ONE_FILE = {".xlsx": xlsx_bytes, ".csv": csv_bytes}
 _GDF2 = ".dat", ".dfn"
 _MOST_DECIMALS = 6
-# By parameter: the fact that it replaces, and an example.
-_STATEMENTS = {
-    "HEIGHT_DATUM": ("Height datum", "NAVD88 or EGM2008"),
-    "GRAVITY_DATUM": ("Gravity datum", "IGSN71, or a base station and its value"),
-    "SOURCE": ("Source", "the survey, its year and its contractor"),
-    "AUTHOR": ("Author", "a person or a company"),
-}
 
 
 class Job(NamedTuple):
@@ -72,7 +65,7 @@ class PrincipalFacts(GravimetryAlgorithm):
                     heading,
                     f"For the header, such as {example}. If empty, the layer's record is used.",
                 )
-                for name, (heading, example) in _STATEMENTS.items()
+                for name, (heading, example) in STATEMENTS.items()
             ),
             declare.text("DATE", "Date", "For the header. If empty, it is today's."),
             declare.fields(
@@ -123,10 +116,9 @@ class PrincipalFacts(GravimetryAlgorithm):
             raise InputError(
                 f"{given.label('DECIMALS')} is {decimals}. Give 1 to {_MOST_DECIMALS}."
             )
-        typed = {heading: given.text(name).strip() for name, (heading, _) in _STATEMENTS.items()}
-        given.log.facts |= {heading: text for heading, text in typed.items() if text}
+        record_statements(given)
         stated = facts_of([*given.origin.steps, {"facts": given.log.facts}])
-        stated["Date"] = given.text("DATE").strip() or date.today().isoformat()
+        stated["Date"] = read_date(given)
         survey = read_survey(given, Stations(given, given.progress.part(0, 0.4)))
         title = given.text("TITLE").strip() or "Gravity principal facts"
         return Job(survey, title, stated, decimals)
@@ -175,7 +167,7 @@ def _spare_other_data(path: Path) -> None:
 
 def _warn_of_unstated(header: dict[str, str], log: Log) -> None:
     unstated = [heading for heading, text in header.items() if text.startswith(NOT_STATED)]
-    typed = {heading: name for name, (heading, _) in _STATEMENTS.items() if heading in unstated}
+    typed = {heading: name for name, (heading, _) in STATEMENTS.items() if heading in unstated}
     if typed:
         log.warn(
             f'The header says "{NOT_STATED}" for {", ".join(map(log.label, typed.values()))}. Give '

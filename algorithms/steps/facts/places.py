@@ -37,7 +37,7 @@ def read_places(stations: Stations) -> Places:
     reference = to_osr(crs)
     unit, size = _unit_name(reference.GetLinearUnitsName()), reference.GetLinearUnits()
     if reference.IsLocal():
-        statements = {CRS: f"Local grid {crs.description()}", CRS_DEFINITION: to_wkt(crs)}
+        statements = {CRS: crs_label(crs), CRS_DEFINITION: to_wkt(crs)}
         columns = {"easting": x, "northing": y}
         return Places(columns, x * np.nan, statements | {DATUM: NOT_STATED}, unit, size)
     geographic = own_geographic_crs(crs)
@@ -50,7 +50,6 @@ def read_places(stations: Stations) -> Places:
         columns |= {"lon_wgs84": on_wgs84[0], "lat_wgs84": on_wgs84[1]}
     stated = geographic if crs.isGeographic() else crs
     projection = projection_of(stated)
-    projection = projection._replace(name=_name(stated, projection))
     statements = _statements(stated, projection, projection_of(geographic).datum)
     return Places(columns, on_wgs84[1], statements, unit, size, projection)
 
@@ -65,24 +64,13 @@ def _unit_name(name: str) -> str:
     return "m" if name in ("metre", "Meter") else "ft" if "foot" in name.lower() else name
 
 
-def _has_public_code(crs: QgsCoordinateReferenceSystem) -> bool:
-    return bool(crs.authid()) and not crs.authid().startswith("USER:")
-
-
-def _name(crs: QgsCoordinateReferenceSystem, projection: Projection) -> str:
-    return (
-        projection.name if _has_public_code(crs) else f"{projection.method} on {projection.datum}"
-    )
-
-
 def _statements(
     crs: QgsCoordinateReferenceSystem, projection: Projection, datum_of_angles: str
 ) -> dict[str, str]:
-    if _has_public_code(crs):
-        statements = {CRS: crs_label(crs)}
-    else:
+    statements = {CRS: crs_label(crs)}
+    if not crs.authid() or crs.authid().startswith("USER:"):
         # Spaces let a long definition be broken into lines.
-        statements = {CRS: projection.name, CRS_DEFINITION: to_wkt(crs).replace("],", "], ")}
+        statements[CRS_DEFINITION] = to_wkt(crs).replace("],", "], ")
     ellipsoid = f"a = {projection.major_axis:.10g} m, 1/f = {projection.inverse_flattening:.12g}"
     statements[DATUM] = f"{projection.datum} ({ellipsoid})"
     if datum_of_angles != projection.datum:

@@ -30,7 +30,10 @@ class GridFamily:
     def mixed(self, pair: FloatArray, parameter: float) -> FloatArray:
         """`pair` holds anything linear in the parameter, at the first step and at the last."""
         share = float((parameter - self.steps[0]) / (self.steps[-1] - self.steps[0]))
-        return pair[0] + share * (pair[1] - pair[0])
+        mixed = pair[1] - pair[0]
+        mixed *= share
+        mixed += pair[0]
+        return mixed
 
     def at(self, parameter: float) -> FloatArray:
         """The grid, shaped (row, column)."""

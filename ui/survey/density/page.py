@@ -67,6 +67,11 @@ class DensityPage(Page):
         project.layersAdded.connect(self._look_for_layer)
         self._update()
 
+    @property
+    def is_waiting(self) -> bool:
+        """For a burst of changes to end."""
+        return bool(self._soon.isActive())
+
     def activate(self) -> None:
         self._is_active = True
         self._catch_up()

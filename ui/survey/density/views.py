@@ -26,6 +26,7 @@ class DensityViews(QWidget):
         self.slider, self.profile = DensitySlider(), NettletonProfile()
         self.colour_bar, self.correlations = ColourBar(), QLabel()
         self.correlations.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
+        self.correlations.setFixedHeight(self.fontMetrics().lineSpacing())
         self.correlations.setToolTip(
             "<p>The correlation coefficient of the anomaly with the stations' heights. For all "
             "stations it is zero at Nettleton's density.</p>"

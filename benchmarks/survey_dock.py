@@ -12,25 +12,36 @@ import numpy as np
 import headless
 from demo_readings import as_text, leapfrog_loops, simulate
 from measure import seconds
-from survey_files import write_points
 
 READINGS, LIMIT = 2000, 0.3  # s
 
 
 def readings_file(folder: Path, side: int, repeats: int) -> str:
-    """Two meters, a drift in each loop, and ten spikes."""
+    """Imported and tide-corrected: two meters, a drift in each loop, and ten spikes."""
+    import processing
+
+    from gravimetry import api
+
     random = np.random.default_rng(0)
-    gravity = random.normal(0, 30, side * side)
-    made = simulate(leapfrog_loops(side, 10), gravity, 1, repeats)
-    columns = {name: values[:READINGS] for name, values in made.items()}
-    columns["reading"] += random.normal(0, 0.003, READINGS)
-    columns["reading"][random.choice(READINGS, 10)] += 0.3
-    columns |= {"tide": np.sin(columns["time"] / 7000) / 10, "corrected": columns["reading"]}
-    columns["time"] = np.array(as_text(columns["time"]))
-    y, x = np.divmod(columns["station"], side)
-    return write_points(
-        folder / f"{side}.gpkg", 5e5 + 500 * x, 5e6 + 500 * y, "EPSG:32632", columns
+    made = simulate(2 * leapfrog_loops(side, 10), random.normal(0, 30, side * side), 1, repeats)
+    station, meter, time, reading = (
+        made[name][:READINGS] for name in ("station", "meter", "time", "reading")
     )
+    north, east = np.divmod(station, side)
+    longitude, latitude = 9 + east / 200, 47 + north / 200
+    reading = reading - api.tide_correction(time.astype("datetime64[s]"), longitude, latitude)
+    reading += random.normal(0, 0.003, READINGS)
+    reading[random.choice(READINGS, 10)] += 0.3
+    rows = zip(station, meter, as_text(time), reading.round(4), longitude, latitude)
+    book = folder / f"{side}.csv"
+    lines = [
+        "station,meter,time,reading,longitude,latitude",
+        *(",".join(map(str, x)) for x in rows),
+    ]
+    book.write_text("\n".join(lines))
+    layer = processing.run("gravimetry:importreadings", {"INPUT": str(book)})["OUTPUT"]
+    saved = {"INPUT": layer, "OUTPUT": str(book.with_suffix(".gpkg"))}
+    return str(processing.run("gravimetry:tidecorrection", saved)["OUTPUT"])
 
 
 def measure(path: str) -> float:
@@ -76,7 +87,7 @@ def measure(path: str) -> float:
 if __name__ == "__main__":
     headless.start_qgis()
     with TemporaryDirectory() as scratch:
-        shapes = (10, 10), (18, 3), (30, 1)
+        shapes = (7, 10), (13, 3), (22, 1)
         times = [measure(readings_file(Path(scratch), *shape)) for shape in shapes]
     print(f"At most {LIMIT} s wanted")
     sys.exit(max(times) > LIMIT)

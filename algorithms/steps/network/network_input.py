@@ -75,7 +75,7 @@ class NetworkInput:
             gradient=given.number("GRADIENT"),
             setup_gap=60 * (given.positive("SETUP_GAP") or 0),
             loop_gap=loop_gaps([loops[row] for row in rows], given.positive("LOOP_GAP") or 0),
-            limits=_limits(given, columns),
+            limits=_limits(given, {name: values[is_kept] for name, values in columns.items()}),
         )
         _warn_of_moved_stations(given, table, names, station[is_kept], rows[is_kept])
         order, _, new_visit, _ = survey.breaks(is_kept)

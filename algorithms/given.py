@@ -30,6 +30,7 @@ from ..ui.raster_source import with_crs
 from .adapters.crs_lifetime import living
 from .adapters.destinations import unwrapped
 from .adapters.outputs import Outputs
+from .adapters.rows import Rows
 from .log import Labels, Log
 
 Choice = TypeVar("Choice", bound=Enum)
@@ -62,6 +63,7 @@ class Given:
         self.log = Log(feedback, self.label)
         self.progress = self.log.progress
         self.outputs, self.origin = Outputs(algorithm, values, context), Origin()
+        self.kept_rows: dict[str, Rows] = {}  # by parameter: a layer that has been read already
 
     def read(self, reader: Callable[..., Any], name: str) -> Any:
         """A parameter's value through one of the algorithm's `parameterAs…` methods."""

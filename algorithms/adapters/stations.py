@@ -2,10 +2,8 @@
 
 from __future__ import annotations
 
-from itertools import chain
-
 import numpy as np
-from qgis.core import QgsCoordinateReferenceSystem, QgsFeature, QgsPoint, QgsWkbTypes
+from qgis.core import QgsCoordinateReferenceSystem, QgsWkbTypes
 
 from ...core.basics.arrays import FloatArray
 from ...core.basics.constants import HIGHEST_STATION, LOWEST_STATION
@@ -24,17 +22,13 @@ from .crs import (
 )
 from .table import Table
 
-_NOWHERE = (np.nan, np.nan, np.nan)
-
 
 class Stations(Table):
     def __init__(
         self, given: Given, progress: Progress, parameter: str = "INPUT", noun: str = "stations"
     ) -> None:
         super().__init__(given, progress, parameter, noun)
-        read = _flat_position if self.wkb_type == QgsWkbTypes.Type.Point else _position
-        numbers = np.fromiter(chain.from_iterable(map(read, self.features)), float)
-        self._x, self._y, self._z = numbers.reshape(-1, 3).T
+        self._x, self._y, self._z = self.rows.positions
         self._z_unit = (QgsWkbTypes.hasZ(self.wkb_type) and metres_per_height_unit(self.crs)) or 1
         self._z = self._z * self._z_unit
 
@@ -111,20 +105,3 @@ class Stations(Table):
         impossible = (heights < LOWEST_STATION) | (heights > HIGHEST_STATION)
         self.set_aside(impossible, "with a height outside the Earth's range in metres")
         return np.where(impossible, np.nan, heights)
-
-
-def _flat_position(feature: QgsFeature) -> tuple[float, float, float]:
-    """Twice as fast, for the usual layer."""
-    try:
-        point = feature.geometry().asPoint()
-    except (TypeError, ValueError):
-        return _position(feature)
-    return point.x(), point.y(), np.nan
-
-
-def _position(feature: QgsFeature) -> tuple[float, float, float]:
-    geometry = feature.geometry()  # owns the point
-    point = geometry.constGet()
-    if not isinstance(point, QgsPoint) and geometry.isMultipart() and point.numGeometries() == 1:
-        point = point.geometryN(0)
-    return (point.x(), point.y(), point.z()) if isinstance(point, QgsPoint) else _NOWHERE

@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-from itertools import compress, islice
+from itertools import compress
 
 import numpy as np
-from qgis.core import QgsFeature, QgsFeatureRequest, QgsProcessingFeatureSource, QgsWkbTypes
+from qgis.core import QgsWkbTypes
 
 from ...core.basics.arrays import BoolArray, FloatArray
 from ...core.basics.errors import InputError
@@ -13,10 +13,11 @@ from ...core.basics.exclusion import excluded
 from ...core.basics.progress import Progress
 from ...core.formats.tables.sheet import NO_DATA_MARKS
 from ...core.formats.text_numbers import to_numbers
-from ...ui.compat import in_order_added, is_null, to_text
+from ...ui.compat import is_null, to_text
 from ..given import Given
 from .crs_lifetime import living
 from .excluded_rows import count_excluded, exclude_parameter
+from .rows import Rows
 
 _NAME_FIELDS = "station", "name", "unit", "stn", "site", "point", "id"
 
@@ -42,7 +43,8 @@ class Table:
             source.wkbType(),
         )
         self.has_geometry = self.wkb_type != QgsWkbTypes.Type.NoGeometry
-        self.features = _read_features(source, progress)
+        self.rows = given.kept_rows.get(parameter) or Rows(source, progress)
+        self.features = self.rows.features
         if not self.features:
             raise InputError(
                 f'"{self.name}" holds no {noun}. Check its filter, and "Selected features only". '
@@ -250,20 +252,7 @@ class Table:
                 f'"{self.name}" has no field "{name}". {remedy} '
                 f"Its fields are: {', '.join(self.fields.names()) or 'none'}."
             )
-        return [feature[index] for feature in self.features]
+        return self.rows.column(index)
 
     def _default_field(self, parameter: str) -> str:
         return str(self._given.algorithm.parameterDefinition(parameter).defaultValue())
-
-
-def _read_features(source: QgsProcessingFeatureSource, progress: Progress) -> list[QgsFeature]:
-    features: list[QgsFeature] = []
-    total = max(source.featureCount(), 1)
-    # QGIS's check would drop rows with a bad geometry, or stop at them.
-    unchecked = QgsProcessingFeatureSource.Flag.FlagSkipGeometryValidityChecks
-    rows = source.getFeatures(QgsFeatureRequest(), unchecked)
-    progress(0)
-    while batch := list(islice(rows, 2000)):
-        features += batch
-        progress(min(len(features) / total, 1))
-    return in_order_added(features)  # a selection comes in no order

@@ -3,7 +3,7 @@ undo and its prompts to save, and lets algorithms see them at once."""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
 from functools import partial
 from typing import Any
@@ -17,15 +17,18 @@ from ...core.basics.errors import InputError
 from ...core.basics.exclusion import EXCLUDE, excluded
 from ..compat import integer_field, to_text
 from ..panels.controls import DockToolbar
+from ..styles import show_excluded
 
 _COMMANDS = {True: "Exclude", False: "Restore"}  # in the layer's undo stack
 
 
-def excluded_ids(layer: QgsVectorLayer) -> set[int]:
+def excluded_ids(layer: QgsVectorLayer, among: Sequence[int] | None = None) -> set[int]:
     index = layer.fields().lookupField(EXCLUDE)
     if index < 0:
         return set()
     request = QgsFeatureRequest().setFlags(QgsFeatureRequest.Flag.NoGeometry)
+    if among is not None:
+        request.setFilterFids(list(among))
     rows = list(layer.getFeatures(request.setSubsetOfAttributes([index])))
     marks = excluded([to_text(row[index]) for row in rows])
     return {row.id() for row, is_marked in zip(rows, marks) if is_marked}
@@ -33,7 +36,8 @@ def excluded_ids(layer: QgsVectorLayer) -> set[int]:
 
 def set_excluded(layer: QgsVectorLayer, ids: Iterable[int], is_excluded: bool) -> int:
     """As one step to undo. Returns the number of rows that changed."""
-    marked = excluded_ids(layer)
+    ids = list(ids)
+    marked = excluded_ids(layer, ids)
     changing = [key for key in ids if (key in marked) != is_excluded]
     if not changing:
         return 0
@@ -54,6 +58,7 @@ def set_excluded(layer: QgsVectorLayer, ids: Iterable[int], is_excluded: bool) -
         layer.destroyEditCommand()
         raise refusal
     layer.endEditCommand()
+    show_excluded(layer, EXCLUDE)
     layer.triggerRepaint()
     return len(changing)
 

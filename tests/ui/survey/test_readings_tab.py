@@ -209,6 +209,22 @@ def test_saving_the_project_saves_the_marks_but_no_other_edits(page, layer, proj
     assert len(page.story.ids) == 54
 
 
+def test_other_edits_a_filter_and_a_rollback_reach_the_adjustment(page, layer):
+    click_reading(page, 7)
+    field = layer.fields().lookupField("corrected")
+    edits = (
+        lambda: [layer.changeAttributeValue(key, field, 3012.5) for key in range(31, 36)],
+        layer.rollBack,
+        lambda: layer.setSubsetString("station <> 'E'"),
+    )
+    for edit in edits:
+        before = page.test.text(), page.stations.gravity()
+        edit()
+        settle()
+        assert (page.test.text(), page.stations.gravity()) != before
+        assert agrees_with_the_algorithm(page)
+
+
 def test_a_mark_that_leaves_nothing_can_be_taken_back(page, layer):
     root, box = item_named(page, "All readings")
     for count in (55, 0):

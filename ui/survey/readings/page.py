@@ -37,12 +37,14 @@ _HINT = (
     "restore, and with Ctrl you select. The wheel zooms; the right button pans."
 )
 
+Adjust = Callable[[Settings, Progress], tuple[NetworkStory, list[str]]]  # also gives warnings
+
 
 class Adjuster(NamedTuple):
     """What the tab needs of `adjustnetwork`."""
 
     algorithm: QgsProcessingAlgorithm
-    adjust: Callable[[QgsVectorLayer, Settings, Progress], tuple[NetworkStory, list[str]]]
+    for_layer: Callable[[QgsVectorLayer], Adjust]
     open_dialog: Callable[[Settings], object]
 
 
@@ -53,6 +55,7 @@ class ReadingsPage(Page):
         super().__init__(canvas, project)
         self._adjuster = adjuster
         self.layer: QgsVectorLayer | None = None
+        self._adjust: Adjust | None = None
         self.settings: Settings = {}
         self.story: NetworkStory | None = None  # the last that could be computed
         self._is_active = self._is_busy = self._is_selecting = False
@@ -83,12 +86,12 @@ class ReadingsPage(Page):
         self.picker.let_go()
 
     def refresh(self) -> None:
-        if self.layer is None or self._is_busy or not self._is_active:
+        if self.layer is None or self._adjust is None or self._is_busy or not self._is_active:
             return
         self._is_busy = True
         try:
             with modal_progress(self, "Adjusting the network…", 1000) as progress:
-                story, warnings = self._adjuster.adjust(self.layer, self.settings, progress)
+                story, warnings = self._adjust(self.settings, progress)
         except InputError as refusal:
             self._show_failure(self.layer, str(refusal))
         except Cancelled:
@@ -138,6 +141,7 @@ class ReadingsPage(Page):
         if self.layer is not None:
             self.layer.selectionChanged.disconnect(self._follow_selection)
         self.layer, self.story = layer, None
+        self._adjust = None if layer is None else self._adjuster.for_layer(layer)
         self.marks.watch(layer)
         self.tree.build(None)
         self._clear_results(_WELCOME)

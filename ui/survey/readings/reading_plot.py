@@ -69,12 +69,12 @@ class ReadingPlot(Plot):
     def mouseReleaseEvent(self, event: QMouseEvent) -> None:
         self.mouseMoveEvent(event)
         start, box, self._start, self._box = self._start, self._box, None, None
-        self.update()
         if start is None or self._is_panning:
             return
         if box is None:
             self.picked.emit(self._nearest(start), event.modifiers())
         else:
+            self.update()
             pixels = self.port.to_pixels(self._places)
             is_inside = ((box[0] <= pixels) & (pixels <= box[1])).all(axis=1)
             self.picked.emit(self._rows[is_inside], event.modifiers())

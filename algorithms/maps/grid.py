@@ -8,6 +8,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ...core.basics.arrays import BoolArray, FloatArray
+from ...core.basics.progress import Progress
+from ...core.suspects.survey import SUSPECT_SCORE, Survey
 from .. import declare
 from ..adapters import dem_input
 from ..adapters.features import write_with_results
@@ -42,6 +44,22 @@ class Job(NamedTuple):
     field: str
     values: FloatArray
     height: FloatArray | None
+
+
+class Suspects(NamedTuple):
+    """By station in the grid, once the bad ones no longer spoil their neighbours' prediction."""
+
+    misfit: FloatArray
+    score: FloatArray
+
+    @property
+    def is_suspect(self) -> BoolArray:
+        return self.score >= SUSPECT_SCORE
+
+
+class Result(NamedTuple):
+    gridded: Gridded
+    suspects: Suspects | None
 
 
 class Grid(GravimetryAlgorithm):
@@ -93,6 +111,7 @@ class Grid(GravimetryAlgorithm):
             ),
             *declare.advanced(
                 shared_parameters.height_field(),
+                shared_parameters.exclude_field(),
                 declare.raster(
                     "DEM",
                     "Elevation model (DEM)",
@@ -123,24 +142,27 @@ class Grid(GravimetryAlgorithm):
         height = stations.heights() if settings.needs_heights else None
         return Job(settings, stations, given.text("VALUE_FIELD"), values, height)
 
-    def compute(self, job: Job, log: Log) -> Gridded:
+    def compute(self, job: Job, log: Log) -> Result:
         log.begin(grid_step.STAGE)
         gridded = grid_step.grid_stations(
-            job.settings, job.stations, job.values, job.height, log.progress.part(0.1, 0.95)
+            job.settings, job.stations, job.values, job.height, log.progress.part(0.1, 0.9)
         )
         log.add(gridded.notes)
         job.stations.warn_of_gaps("left out of the grid")
         log.facts["Quantity"] = _QUANTITIES.get(job.field.lower(), job.field)
         log.facts |= dict.fromkeys(_LACKING.get(job.field.lower(), ()), "")
-        if gridded.validation is not None:
-            _tell_of_validation(log, job.stations, *gridded.validation)
-        return gridded
+        if gridded.validation is None:
+            return Result(gridded, None)
+        suspects = _find_suspects(job, gridded, log.progress.part(0.9, 0.95))
+        _tell_of_validation(log, job.stations, gridded.validation.error, suspects)
+        return Result(gridded, suspects)
 
-    def write(self, job: Job, gridded: Gridded, out: Writer) -> dict[str, Any]:
+    def write(self, job: Job, result: Result, out: Writer) -> dict[str, Any]:
+        gridded, suspects = result
         stations, results = job.stations, {"CELL_SIZE": gridded.cell_size}
         checked = {}
-        if gridded.validation is not None:
-            error, is_suspect = gridded.validation
+        if gridded.validation is not None and suspects is not None:
+            error, is_suspect = gridded.validation.error, suspects.is_suspect
             fields = {"cv_error": stations.spread(error), "suspect": stations.spread(is_suspect)}
             checked["CHECKED"] = write_with_results(out, stations, fields, output="CHECKED")
             results["CV_RMS"], results["CV_MEDIAN"] = _rms_and_median(error)
@@ -152,19 +174,30 @@ def _rms_and_median(error: FloatArray) -> tuple[float, float]:
     return float(np.sqrt(np.mean(error**2))), float(np.median(np.abs(error)))
 
 
+def _find_suspects(job: Job, gridded: Gridded, progress: Progress) -> Suspects:
+    """The largest cv_error is often a neighbour's, where the surface overshoots a bad station."""
+    # Imported late: without scipy the plugin still loads, and says how to get it.
+    from ...core.suspects.ranking import compare_stations
+
+    usable = job.stations.usable
+    height = None if job.height is None else job.height[usable]
+    misfits = compare_stations(Survey(gridded.stations, job.values[usable], height), progress)
+    return Suspects(misfits.anomaly.size, misfits.score)
+
+
 def _tell_of_validation(
-    log: Log, stations: Stations, error: FloatArray, is_suspect: BoolArray
+    log: Log, stations: Stations, error: FloatArray, suspects: Suspects
 ) -> None:
     rms, median = _rms_and_median(error)
     log.info(
         "Cross-validation: the stations differ from the values predicted from the others by "
         f"{rms:.3g} RMS. The median absolute difference is {median:.3g}."
     )
-    if is_suspect.any():
-        worst = int(np.abs(error * is_suspect).argmax())
+    if count := suspects.is_suspect.sum():
+        worst = int(np.abs(suspects.misfit * suspects.is_suspect).argmax())
         name = stations.row_name(np.flatnonzero(stations.usable)[worst])
         log.warn(
-            f'The field "suspect" marks {is_suspect.sum():,} of the stations, which disagree with '
-            f"their neighbours (worst: {name}, by {error[worst]:+.3g}). They are "
-            "still in the grid."
+            f'The field "suspect" marks {count:,} of the stations, which disagree with their '
+            f"neighbours (worst: {name}, by {suspects.misfit[worst]:+.3g}). They are still in the "
+            'grid. "Check stations" tells the likely causes.'
         )

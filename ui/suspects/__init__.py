@@ -1,0 +1,1 @@
+"""How suspect stations look: in the report of their check, and on the map."""

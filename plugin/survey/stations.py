@@ -2,15 +2,37 @@
 
 from __future__ import annotations
 
-from qgis.core import QgsProject
+from typing import Any
+
+from qgis.core import (
+    QgsApplication,
+    QgsProcessing,
+    QgsProcessingOutputLayerDefinition,
+    QgsProject,
+    QgsVectorLayer,
+)
 from qgis.gui import QgsMapCanvas
 
-from ...ui import manual
-from ...ui.survey.page import Page
+from ...ui.importing.job import Job
+from ...ui.survey.density.work import Ended
+from ...ui.survey.stations.checked import ALGORITHM
+from ...ui.survey.stations.page import StationsPage
 
 
-def stations_page(canvas: QgsMapCanvas, project: QgsProject) -> Page:
-    page = Page(canvas, project)
-    page.KEY, page.TITLE = "stations", "Stations"
-    page.add_help(manual.SUSPECTS)
-    return page
+class _Runs:
+    def check(self, values: dict[str, Any], name: str, project: QgsProject, ended: Ended) -> Job:
+        output = QgsProcessingOutputLayerDefinition(QgsProcessing.TEMPORARY_OUTPUT, project)
+        output.destinationName = name
+        algorithm = QgsApplication.processingRegistry().createAlgorithmById(ALGORITHM)
+        return Job(algorithm, values | {"OUTPUT": output}, ended)
+
+    def load(self, job: Job, project: QgsProject) -> QgsVectorLayer | None:
+        from processing.gui.Postprocessing import handleAlgorithmResults  # may load after us
+
+        (result,) = job.context.layersToLoadOnCompletion()  # a temporary layer's is its id
+        handleAlgorithmResults(job.algorithm, job.context, job.messages)
+        return project.mapLayer(result)
+
+
+def stations_page(canvas: QgsMapCanvas, project: QgsProject) -> StationsPage:
+    return StationsPage(canvas, project, _Runs())

@@ -35,7 +35,7 @@ def open_tab(stations: Any) -> Any:
         widget.resize(*size)
         widget.show()
     canvas.setLayers([stations])
-    page.tools.layers.setLayer(stations)
+    page.tools.layers.choose(stations)
     start = time.perf_counter()
     page.activate()
     while page.preparing.job is not None:

@@ -20,7 +20,7 @@ from ...algorithms.steps.maps import contour_step, grid_step
 from ...core.basics.arrays import FloatArray
 from ...core.basics.errors import Cancelled, InputError
 from ...core.contours.shapes import refined
-from ...core.density.relief_methods import Trend
+from ...core.density.relief_methods import Trend, estimate_density
 from ...core.numerics.lattice import Lattice
 from ...ui.survey.density.preview import DensityPreview, Mark, slider_steps
 from .density_settings import Settings, Values
@@ -127,7 +127,7 @@ def _estimates(given: Given) -> list[Mark]:
     algorithm = EstimateDensity()
     own = _given_to(algorithm, given.values, given)
     try:
-        found = algorithm.compute(algorithm.read(own), own.log)[0].density
+        found = estimate_density(algorithm.read(own).survey)
     except InputError as refusal:
         given.log.warn(f"No estimate is marked. {refusal}")
         return []
@@ -143,7 +143,7 @@ def _estimates(given: Given) -> list[Mark]:
             "The regression of the free-air anomaly on the Bouguer effect.",
         ),
     ]
-    return [Mark(name, *estimate, tip) for name, estimate, tip in named if estimate is not None]
+    return [Mark(name, x.value, x.error, tip) for name, x, tip in named if x is not None]
 
 
 def _ground(

@@ -1,11 +1,10 @@
-"""The tab's layer, density and profile line: as the project keeps them, or else the likely ones."""
+"""Which layers suit the tab, and the density and the profile line that the project keeps."""
 
 from __future__ import annotations
 
 import math
 
 import numpy as np
-import qgis.utils
 from qgis.core import (
     QgsCoordinateReferenceSystem,
     QgsMapLayer,
@@ -17,7 +16,7 @@ from qgis.core import (
 from ....core.basics.arrays import FloatArray
 from ....core.density.relief_profile import line_across_relief, places_along
 from ...layer_choice import is_profile
-from ..memory import recall, remember, remembered_layer
+from ..memory import recall, remember
 from .preview import DensityPreview
 
 KEY = "density"
@@ -33,24 +32,20 @@ def is_reduced(layer: QgsMapLayer | None) -> bool:
     )
 
 
-def likely_layer(project: QgsProject) -> QgsVectorLayer | None:
-    """The remembered one, the active one, or the top one."""
-    active = None if qgis.utils.iface is None else qgis.utils.iface.activeLayer()
-    layers = [node.layer() for node in project.layerTreeRoot().findLayers()]
-    ranked = [remembered_layer(project, KEY), active, *layers]
-    return next((x for x in ranked if is_reduced(x) and not is_profile(x)), None)
+def likeness(layer: QgsVectorLayer) -> int:
+    return int(is_reduced(layer) and not is_profile(layer))
 
 
-def keep_layer(project: QgsProject, layer: QgsVectorLayer) -> None:
-    """Another survey starts at its own density. The line stays, in case it crosses that too."""
-    if recall(project, KEY).get("layer") != layer.id():
-        remember(project, KEY, layer=layer.id(), density=None)
+def keep_density(project: QgsProject, layer: QgsVectorLayer, density: float) -> None:
+    remember(project, KEY, density={layer.id(): density})
 
 
-def kept_density(project: QgsProject, preview: DensityPreview) -> float:
-    density = recall(project, KEY).get("density")
-    is_sound = isinstance(density, (int, float)) and math.isfinite(density)
-    return float(density) if is_sound and density else preview.present
+def kept_density(project: QgsProject, layer: QgsVectorLayer, preview: DensityPreview) -> float:
+    """Another layer starts at its own density."""
+    kept = recall(project, KEY).get("density")
+    density = kept.get(layer.id()) if isinstance(kept, dict) else None
+    is_sound = isinstance(density, float) and math.isfinite(density)
+    return density if is_sound and density else preview.present
 
 
 def keep_line(project: QgsProject, preview: DensityPreview, line: FloatArray | None) -> None:

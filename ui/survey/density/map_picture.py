@@ -43,7 +43,7 @@ def relief_light(height: FloatArray, cell_size: float) -> FloatArray:
 class _LinePixels(NamedTuple):
     """The pixels on and beside the contours."""
 
-    index: IntArray  # in the flattened picture
+    pixel: IntArray  # its index in the flattened picture
     level: FloatArray
     is_major: BoolArray
     distance: FloatArray  # from that contour, in pixels
@@ -82,7 +82,7 @@ class MapPicture:
             width = np.where(lines.is_major, _MAJOR_WIDTH, _MINOR_WIDTH) * self._zoom
             ink = (width / 2 + 0.5 - lines.distance).clip(0, 1)
             ink *= _FULL_INK * np.minimum(lines.apart / _CROWDED, 1)
-            colour[lines.index] -= np.rint(ink * self._shade[lines.index]).astype(np.intp)
+            colour[lines.pixel] -= np.rint(ink * self._shade[lines.pixel]).astype(np.intp)
             labels = self._labels(lines, down, across)
         pixels = _colour_table(tuple(frame.colours.colours)).take(colour)
         pixels[self._blank] = 0

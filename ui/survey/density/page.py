@@ -15,7 +15,7 @@ from ... import manual
 from ...importing.job import Job
 from ...sections.editor.map_tools import DrawLine
 from ...sections.shapes import line_points
-from ..memory import remember
+from ..layer_picker import LayerPicker
 from ..page import Page
 from . import choices
 from .preview import DensityPreview
@@ -25,7 +25,7 @@ from .views import DensityViews
 from .work import Runs, Work
 
 _SETTLING = 200  # ms without an edit, before the preview is made again
-_RUN_FIRST = 'Run "Bouguer anomaly" or "Bouguer map from stations and a DEM" first'
+_REMEDY = 'Run "Bouguer anomaly" or "Bouguer map from stations and a DEM" to get one'
 _ADVICE = "Look for the density at which the anomaly stops following the relief."
 
 
@@ -36,7 +36,8 @@ class DensityPage(Page):
         super().__init__(canvas, project)
         self._runs, self._is_active, self._is_stale = runs, False, True
         self.layer: QgsVectorLayer | None = None
-        self.tools, self.views = DensityTools(self.toolbar), DensityViews(canvas)
+        self.tools = DensityTools(self.toolbar, LayerPicker(project, self.KEY, choices.likeness))
+        self.views, self._is_hidden_by_apply = DensityViews(canvas), False
         self.preparing, self.applying = Work("Preparing"), Work("Applying")
         self.add_help(manual.DENSITY_SLIDER)
         self.body.addWidget(self.views)
@@ -51,7 +52,7 @@ class DensityPage(Page):
         self._soon.timeout.connect(self._catch_up)
 
         tools = self.tools
-        tools.layers.layerChanged.connect(self._choose)
+        tools.layers.chosen.connect(self._choose)
         tools.refresh.triggered.connect(self._note_change)
         tools.on_map.toggled.connect(self._update)
         tools.opacity.valueChanged.connect(self._update)
@@ -64,7 +65,6 @@ class DensityPage(Page):
             partial(self._show_nothing, "Cancelled. Press Refresh to start again.")
         )
         self.applying.cancelled.connect(partial(self._report, "Cancelled."))
-        project.layersAdded.connect(self._look_for_layer)
         self._update()
 
     @property
@@ -74,6 +74,7 @@ class DensityPage(Page):
 
     def activate(self) -> None:
         self._is_active = True
+        self.tools.layers.choose_if_empty()
         self._catch_up()
 
     def deactivate(self) -> None:
@@ -83,31 +84,19 @@ class DensityPage(Page):
 
     def release(self) -> None:
         self.applying.stop()
-        self._drop_layer()
+        self.tools.layers.let_go()
 
     def _choose(self, layer: QgsVectorLayer | None) -> None:
-        if layer is self.layer:
-            return
         if self.layer is not None and not sip.isdeleted(self.layer):
-            self.layer.willBeDeleted.disconnect(self._drop_layer)
             for signal in _signals_of_change(self.layer):
                 signal.disconnect(self._note_change)
         self.layer = layer
         if layer is not None:
-            layer.willBeDeleted.connect(self._drop_layer)
             for signal in _signals_of_change(layer):
                 signal.connect(self._note_change)
         self._draw(False)
         self.views.clear()
         self._note_change()
-
-    def _drop_layer(self) -> None:
-        self.tools.layers.setLayer(None)
-        self._choose(None)
-
-    def _look_for_layer(self) -> None:
-        if self.layer is None:
-            self._soon.start(_SETTLING)
 
     def _note_change(self, *_: object) -> None:
         self.preparing.stop()
@@ -117,8 +106,6 @@ class DensityPage(Page):
 
     def _catch_up(self) -> None:
         """Only while the tab is in view."""
-        if self._is_active and self.layer is None:
-            self.tools.layers.setLayer(choices.likely_layer(self.project))
         if self._is_active and self._is_stale:
             self._soon.stop()
             self._is_stale = False
@@ -128,22 +115,21 @@ class DensityPage(Page):
     def _prepare(self) -> None:
         layer, found = self.layer, list[DensityPreview]()
         if layer is None:
-            self.message.say(f"There are no reduced stations. {_RUN_FIRST}.")
+            self.message.say(f"Choose a layer of reduced stations. {_REMEDY}.")
         elif not choices.is_reduced(layer):
-            self._show_nothing(f'"{layer.name()}" has no Bouguer anomaly. {_RUN_FIRST}.')
+            self._show_nothing(f'"{layer.name()}" is not a layer of reduced stations. {_REMEDY}.')
         else:
-            choices.keep_layer(self.project, layer)
             self.message.say("Gridding the stations for all densities…")
             launch = partial(self._runs.prepare, layer, self.project, found)
-            self.preparing.start(launch, partial(self._show, found))
+            self.preparing.start(launch, partial(self._show, layer, found))
 
-    def _show(self, found: list[DensityPreview], job: Job) -> None:
+    def _show(self, layer: QgsVectorLayer, found: list[DensityPreview], job: Job) -> None:
         if not found:
             self._show_nothing(" ".join(job.messages.errors))
             return
         preview, project = found[0], self.project
         line = choices.kept_line(project, preview)
-        self.views.show_preview(preview, choices.kept_density(project, preview), line)
+        self.views.show_preview(preview, choices.kept_density(project, layer, preview), line)
         self.message.say(" ".join([*job.messages.warnings, *job.messages.notes, _ADVICE]))
         self._update()
 
@@ -164,8 +150,11 @@ class DensityPage(Page):
         self.views.show_on_map(tools.opacity.value() / 100 if is_shown else 0)
 
     def _keep_density(self, density: float) -> None:
-        remember(self.project, self.KEY, density=density)
-        self.tools.on_map.setChecked(True)
+        if self.layer is not None:
+            choices.keep_density(self.project, self.layer, density)
+        if self._is_hidden_by_apply:
+            self._is_hidden_by_apply = False
+            self.tools.on_map.setChecked(True)
 
     def _draw(self, is_wanted: bool) -> None:
         is_drawing = self.canvas.mapTool() is self._drawing
@@ -218,9 +207,11 @@ class DensityPage(Page):
             self._report(" ".join(job.messages.errors))
             return
         self._runs.load(job)
+        self._is_hidden_by_apply |= self.tools.on_map.isChecked()
         self.tools.on_map.setChecked(False)  # it would hide them
         where = "as temporary layers" if files is None else f"and in {files.stations.parent}"
-        self._report(f"The results at {density:g} g/cm³ are in the project, {where}.")
+        news = f"The results at {density:g} g/cm³ are in the project, {where}."
+        self._report(" ".join([news, *dict.fromkeys(job.messages.warnings)]))
 
 
 def _signals_of_change(layer: QgsVectorLayer) -> list[Any]:

@@ -46,6 +46,7 @@ class Screen:
             down @ np.nan_to_num(share, nan=1e9).reshape(_MESH, _MESH) @ across.T
             for share in shares.T
         ]
+        self._is_outside = (np.abs(np.array(self._shares) - 0.5) > 0.5).any(axis=0)
 
     @property
     def is_empty(self) -> bool:
@@ -60,7 +61,9 @@ class Screen:
         from scipy.ndimage import map_coordinates  # late: the dock must open without scipy
 
         places = [share * count - 0.5 for share, count in zip(self._shares[::-1], grid.shape)]
-        return map_coordinates(grid, places, order=1, cval=np.nan)
+        picture: FloatArray = map_coordinates(grid, places, order=1, mode="nearest")
+        picture[self._is_outside] = np.nan
+        return picture
 
 
 def _unit_mesh() -> FloatArray:

@@ -2,24 +2,16 @@
 
 from __future__ import annotations
 
-from qgis.core import QgsMapLayerProxyModel
-from qgis.gui import QgsMapLayerComboBox
 from qgis.PyQt.QtCore import Qt
-from qgis.PyQt.QtWidgets import QComboBox, QLabel, QSlider
+from qgis.PyQt.QtWidgets import QLabel, QSlider
 
 from ...panels.controls import DockToolbar
+from ..layer_picker import LayerPicker
 
 
 class DensityTools:
-    def __init__(self, toolbar: DockToolbar) -> None:
-        self.layers = QgsMapLayerComboBox()
-        self.layers.setFilters(QgsMapLayerProxyModel.Filter.PointLayer)
-        self.layers.setAllowEmptyLayer(True)
-        self.layers.setLayer(None)
-        self.layers.setSizeAdjustPolicy(
-            QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon
-        )
-        self.layers.setMinimumContentsLength(17)
+    def __init__(self, toolbar: DockToolbar, layers: LayerPicker) -> None:
+        self.layers = layers
         toolbar.addWidget(QLabel("Stations "))
         toolbar.addWidget(self.layers)
         self.refresh = toolbar.button("Refresh", "mActionRefresh", "Prepare the preview again.")

@@ -132,6 +132,8 @@ def test_apply_twice_gives_two_styled_groups_and_leaves_the_input(page, project)
         assert page.views.overlay is None and page.layer is layer
         assert set(column(stations, "boug_rho")) == {density} and contours.labelsEnabled()
         assert grid.renderer().type() == "singlebandpseudocolor"
+        assert stations.renderer().type() == "categorizedSymbol"
+    assert steps_of(stations)[-1]["algorithm"] == "gravimetry:bougueranomaly"
     names = [step["algorithm"].partition(":")[2] for step in steps_of(contours)]
     assert names == ["bougueranomaly", "bougueranomaly", "grid", "contours"]
     groups = [item[0] for item in tree(project.layerTreeRoot())[:2]]

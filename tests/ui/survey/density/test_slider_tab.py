@@ -136,7 +136,8 @@ def test_a_drawn_line_and_the_density_come_back_with_the_project(page, project, 
 
 @pytest.mark.parametrize("density, line", [("2", "x"), (1e300, [[1, 2], [3]]), ([], [[9, 99]] * 2)])
 def test_what_the_project_keeps_may_be_damaged(page, project, density, line):
-    remember(project, "density", layer=reduced(project).id(), density=density, line=line)
+    layer = reduced(project).id()
+    remember(project, "density", layer=layer, density={layer: density}, line=line)
     settle(page)
     assert page.views.slider.density in (2.67, 3.5) and np.isfinite(page.views.line).all()
 
@@ -156,7 +157,7 @@ def test_the_preview_leaves_the_map_with_its_tab_and_with_its_layer(page, projec
     project.removeMapLayer(layer)
     assert not overlays(page) and unlike(blank, seen(page.canvas)) == 0
     settle(page)
-    assert "no reduced stations" in page.message.text() and not page.tools.apply.isEnabled()
+    assert "Choose a layer" in page.message.text() and not page.tools.apply.isEnabled()
 
 
 def test_preparing_can_be_cancelled_and_outlasts_its_layer(page, project):
@@ -182,9 +183,9 @@ def test_preparing_can_be_cancelled_and_outlasts_its_layer(page, project):
 def test_other_layers_get_a_message(page, project):
     raw = project.addMapLayer(hilly_stations())
     assert settle(page) is None and page.layer is None
-    page.tools.layers.setLayer(raw)
+    page.tools.layers.choose(raw)
     assert settle(page) is None and 'Run "Bouguer anomaly"' in page.message.text()
     along = np.arange(9.0) * 100
     fields = {"height": along, "gravity": -0.2 * along, "lake": 0 * along}
-    page.tools.layers.setLayer(reduced(project, points(WEST + along, SOUTH + along, CRS, **fields)))
+    page.tools.layers.choose(reduced(project, points(WEST + along, SOUTH + along, CRS, **fields)))
     assert settle(page) is None and "on one line" in page.message.text()

@@ -1,4 +1,4 @@
-"""Leaving out the dots that would touch at the map's scale. More appear as one zooms in."""
+"""Leaving out the dots that would touch at the map's scale. Zooming in shows more, and larger."""
 
 from __future__ import annotations
 
@@ -19,6 +19,7 @@ _FIRST_LETTER = ord("A")
 _LEVELS, _SHRINK = 25, 2**0.25
 _WIDEST_GAP = 1 / 50  # of the survey's width
 _GAP = 1.7  # between the centres of two dots, in diameters
+LARGEST_DOT, _SHEET_WIDTH = 1.1, 300.0  # mm
 _MOST_IDS = 2_000_000
 
 
@@ -28,7 +29,11 @@ def metres_per_map_unit(crs: QgsCoordinateReferenceSystem) -> float:
 
 
 def thin_dots(
-    layer: QgsVectorLayer, dot: QgsMarkerSymbol, drawn: str, crs: QgsCoordinateReferenceSystem
+    layer: QgsVectorLayer,
+    dot: QgsMarkerSymbol,
+    drawn: str,
+    crs: QgsCoordinateReferenceSystem,
+    zoom: float,
 ) -> None:
     """`drawn` is an expression for the rows that have this dot, and `crs` is the map's."""
     # Imported late: without scipy the plugin still loads.
@@ -53,8 +58,12 @@ def thin_dots(
     letters[list(places)] = _FIRST_LETTER + ranks
     QgsExpressionContextUtils.setLayerVariable(layer, _RANKS, letters.tobytes().decode())
     rank = f"(ascii(substr(@{_RANKS}, $id + 1, 1)) - {_FIRST_LETTER})"
-    needed = f"{_GAP * dot.size() / 1000:.3g} * @map_scale"
+    # On a map wider than a sheet of paper, the dots can grow without covering more of it.
+    sheet_scale = 1000 * widest / _WIDEST_GAP / (_SHEET_WIDTH * zoom**2)
+    grown = f"{dot.size()} * sqrt({sheet_scale:.6g} / @map_scale)"
+    size = f"clamp({dot.size()}, {grown}, {max(LARGEST_DOT * zoom, dot.size()):.2f})"
+    needed = f"{_GAP / 1000} * {size} * @map_scale"
     has_room = f"coalesce({rank} <= 0 OR {widest} / {_SHRINK:.5f} ^ {rank} >= {needed}, true)"
-    dot.symbolLayer(0).setDataDefinedProperty(
-        QgsSymbolLayer.Property.PropertyLayerEnabled, QgsProperty.fromExpression(has_room)
-    )
+    keys = QgsSymbolLayer.Property
+    for key, rule in ((keys.PropertyLayerEnabled, has_room), (keys.PropertySize, size)):
+        dot.symbolLayer(0).setDataDefinedProperty(key, QgsProperty.fromExpression(rule))

@@ -42,7 +42,7 @@ from ..core.basics.arrays import FloatArray
 from ..core.basics.exclusion import EXCLUDE
 from ..core.basics.round_numbers import multiples, round_step
 from .colour_scale import ANOMALY_COLOURS, MAGNITUDE_COLOURS, ColourScale, colour_range
-from .crowding import metres_per_map_unit, thin_dots
+from .crowding import LARGEST_DOT, metres_per_map_unit, thin_dots
 from .records import steps_of
 from .station_crosses import CROSS_LABEL, cross_symbol, cross_when_marked, is_marked, with_crosses
 from .text import INK, number_expression, number_text, text_format
@@ -193,7 +193,7 @@ def _haloed(size: float) -> QgsTextFormat:
 
 def dot_size(count: int) -> float:
     """In millimetres. Together the dots of this many stations cover little of the map."""
-    return float(np.clip(4.2 / max(count, 1) ** 0.3, 0.25, 1.1))
+    return float(np.clip(4.2 / max(count, 1) ** 0.3, 0.25, LARGEST_DOT))
 
 
 def style_station_dots(
@@ -212,7 +212,7 @@ def style_station_dots(
     size = zoom * dot_size(sum(1 for _ in layer.getFeatures(used)))
     dot = QgsMarkerSymbol.createSimple({"color": INK, "size": f"{size:.2f}", "outline_style": "no"})
     dot.setOpacity(DOT_OPACITY)
-    thin_dots(layer, dot, used, layer.crs() if crs is None else crs)
+    thin_dots(layer, dot, used, layer.crs() if crs is None else crs, zoom)
     obstacle = QgsPalLayerSettings()  # keeps the contours' labels off the dots
     obstacle.drawLabels = False
     layer.setLabeling(QgsVectorLayerSimpleLabeling(obstacle))

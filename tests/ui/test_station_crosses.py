@@ -10,6 +10,7 @@ from qgis.core import (
     QgsSingleSymbolRenderer,
     QgsVectorLayer,
 )
+from scipy.ndimage import label
 
 from gravimetry.core.basics.exclusion import excluded
 from gravimetry.ui.station_crosses import is_marked
@@ -113,3 +114,12 @@ def test_the_field_that_a_run_was_given_marks_its_output():
     output = run("bougueranomaly", INPUT=stations, EXCLUDE_FIELD="bad")["OUTPUT"]
     style_station_values(output, "free_air", column(output, "free_air"))
     assert middle_is_a_cross(output)
+
+
+@pytest.mark.slow
+def test_zooming_in_parts_a_traverse_into_all_its_dots():
+    x = 1000 + np.arange(400.0)
+    layer = points(x, x, "EPSG:32632", value=x)
+    dots(layer)
+    counts = [label(drawn(layer, size).max(axis=2) < 150)[1] for size in (400, 4000)]
+    assert 20 < counts[0] < 150 and counts[1] == 400

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from functools import lru_cache
+
 from qgis.core import QgsTextFormat
 from qgis.PyQt.QtGui import QColor, QFont, QFontInfo, QFontMetricsF
 
@@ -41,7 +43,14 @@ def wrap(
     text: str, width: float, size: float, bold: bool = False, most_lines: int | None = None
 ) -> list[str]:
     """Lines that fit `width` mm, broken at spaces, or within a word that is too long."""
-    width *= _SAFE_SHARE
+    lines = list(_lines(text, width * _SAFE_SHARE, size, bold))
+    if most_lines is not None and len(lines) > most_lines:
+        return [*lines[: most_lines - 1], lines[most_lines - 1][:-3] + "…"]
+    return lines
+
+
+@lru_cache(256)  # a sheet tries each of its texts in several lengths
+def _lines(text: str, width: float, size: float, bold: bool) -> tuple[str, ...]:
     lines = []
     for rest in text.splitlines():
         while rest:
@@ -52,9 +61,7 @@ def wrap(
                 end = space
             lines.append(rest[:end])
             rest = rest[end:].lstrip(" ")
-    if most_lines is not None and len(lines) > most_lines:
-        return [*lines[: most_lines - 1], lines[most_lines - 1][:-3] + "…"]
-    return lines
+    return tuple(lines)
 
 
 def as_typed(text: str) -> str:

@@ -2,7 +2,11 @@ import numpy as np
 import pytest
 from qgis.core import (
     QgsCategorizedSymbolRenderer,
+    QgsExpressionContext,
+    QgsExpressionContextUtils,
     QgsHeatmapRenderer,
+    QgsMapRendererSequentialJob,
+    QgsMapSettings,
     QgsMarkerSymbol,
     QgsPointClusterRenderer,
     QgsRendererCategory,
@@ -10,13 +14,14 @@ from qgis.core import (
     QgsSingleSymbolRenderer,
     QgsVectorLayer,
 )
+from qgis.PyQt.QtCore import QSize
 from scipy.ndimage import label
 
 from gravimetry.core.basics.exclusion import excluded
 from gravimetry.ui.station_crosses import is_marked
 from gravimetry.ui.styles import show_excluded, style_station_dots, style_station_values
 from gravimetry.ui.survey.exclusions import set_excluded
-from support.desktop import drawn, unlike
+from support.desktop import drawn, pixels, unlike
 from support.layers import column, points, run
 
 X, VALUES = [1000, 1500, 2000], [1.0, 2.0, 3.0]
@@ -121,5 +126,18 @@ def test_zooming_in_parts_a_traverse_into_all_its_dots():
     x = 1000 + np.arange(400.0)
     layer = points(x, x, "EPSG:32632", value=x)
     dots(layer)
-    counts = [label(drawn(layer, size).max(axis=2) < 150)[1] for size in (400, 4000)]
-    assert 20 < counts[0] < 150 and counts[1] == 400
+    settings = QgsMapSettings()
+    settings.setLayers([layer])
+    settings.setDestinationCrs(layer.crs())
+    settings.setExtent(layer.extent().buffered(10))
+
+    def count(size):
+        settings.setOutputSize(QSize(size, size))
+        scope = QgsExpressionContextUtils.mapSettingsScope(settings)  # as the canvas adds
+        settings.setExpressionContext(QgsExpressionContext([scope]))
+        job = QgsMapRendererSequentialJob(settings)
+        job.start()
+        job.waitForFinished()
+        return label(pixels(job.renderedImage()).max(axis=2) < 150)[1]
+
+    assert 20 < count(400) < 150 and count(3000) == 400

@@ -26,7 +26,7 @@ WITH_CROSSES = (
 VARIANTS = {
     "terraincorrection": {"DEM_ERROR": 2, "ZONES": "300"},
     "bougueranomaly": {"NORMAL_GRAVITY": "linear", "GRAVITY_ERROR": 0.02},
-    "sectiongeometry": {"DAMPING": 1},
+    "grid": {"CROSS_VALIDATE": True},
 }
 
 
@@ -37,8 +37,6 @@ def row_input(algorithm):
 
 
 NAMES = [kind.ID for kind in ALGORITHMS if row_input(kind()) and kind.ID != "importreadings"]
-NOT_YET = "grid", "bouguermap", "anomalymap", "checkstations", "principalfacts", "adjustnetwork"
-NAMES = [name for name in NAMES if name not in NOT_YET]
 
 
 def spoilt(source, is_kept):
@@ -108,6 +106,9 @@ def test_an_excluded_row_is_as_good_as_deleted(qgis_app, jobs, name, tmp_path):
     results, logs, layers = [], (Log(), Log()), [spoilt(job[parameter], x) for x in (True, False)]
     for folder, layer, log in zip("ab", layers, logs):
         outputs = files(algorithm, tmp_path / folder)
+        if name == "anomalymap":  # it warns if its grid was made from other stations
+            grid = str(tmp_path / folder / "grid.tif")
+            job["INPUT"] = run("grid", INPUT=layer, CELL_SIZE=400, OUTPUT=grid)["OUTPUT"]
         results.append(run(name, log, **job | {parameter: layer} | outputs))
     found, expected = results
 

@@ -155,7 +155,7 @@ def _check_excluded_rows(name, source, output):
 def _record(path):
     if path.endswith(".html"):
         return Path(path).read_text("utf-8")
-    return opened(path).metadata().history()[-1]
+    return " ".join(opened(path).metadata().history())
 
 
 @pytest.mark.parametrize("name", NAMES)

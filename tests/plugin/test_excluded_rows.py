@@ -115,9 +115,7 @@ def test_an_excluded_row_is_as_good_as_deleted(qgis_app, jobs, name, tmp_path):
     assert logs[0].warnings == logs[1].warnings
     counts = [text for text in logs[0].infos if not without_counts(text)]
     assert len(counts) == 1 and counts[0].startswith(f"4 of {layers[0].featureCount()} ")
-    assert [text for text in logs[0].infos if text not in counts and "/a/" not in text] == [
-        text for text in logs[1].infos if "/b/" not in text
-    ]
+    assert _findings(logs[0]) == _findings(logs[1])
     for output, value in expected.items():
         definition = algorithm.parameterDefinition(output)
         kind = definition.type() if definition and definition.isDestination() else "number"
@@ -137,6 +135,11 @@ def test_an_excluded_row_is_as_good_as_deleted(qgis_app, jobs, name, tmp_path):
             assert text != without_counts(text) == without_counts(report_text(value))
         if kind == "sink" or str(found[output]).endswith(".html"):
             assert re.search(r"Excluded \w+\W+4 of ", _record(found[output]).replace("quot", ""))
+
+
+def _findings(log):
+    """Not the count, nor the size of the principal facts, which list every row."""
+    return [x for x in log.infos if without_counts(x) and not x.startswith("The table has")]
 
 
 def _check_excluded_rows(name, source, output):

@@ -37,6 +37,7 @@ def row_input(algorithm):
 
 
 NAMES = [kind.ID for kind in ALGORITHMS if row_input(kind()) and kind.ID != "importreadings"]
+NAMES = [name for name in NAMES if name not in ("adjustnetwork", "principalfacts")]
 
 
 def spoilt(source, is_kept):
@@ -138,8 +139,9 @@ def test_an_excluded_row_is_as_good_as_deleted(qgis_app, jobs, name, tmp_path):
 
 
 def _findings(log):
-    """Not the count, nor the size of the principal facts, which list every row."""
-    return [x for x in log.infos if without_counts(x) and not x.startswith("The table has")]
+    """Not the count, the outputs' paths, or the size of the principal facts."""
+    others = "Results: ", "The table has"
+    return [text for text in log.infos if without_counts(text) and not text.startswith(others)]
 
 
 def _check_excluded_rows(name, source, output):

@@ -133,8 +133,9 @@ def test_zooming_in_parts_a_traverse_into_all_its_dots():
 
     def count(size):
         settings.setOutputSize(QSize(size, size))
-        scope = QgsExpressionContextUtils.mapSettingsScope(settings)  # as the canvas adds
-        settings.setExpressionContext(QgsExpressionContext([scope]))
+        context = QgsExpressionContext()
+        context.appendScope(QgsExpressionContextUtils.mapSettingsScope(settings))  # the scale
+        settings.setExpressionContext(context)
         job = QgsMapRendererSequentialJob(settings)
         job.start()
         job.waitForFinished()

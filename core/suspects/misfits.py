@@ -120,7 +120,7 @@ def _worst_of_neighbours(priority: FloatArray, rows: IntArray) -> BoolArray:
 
 
 def _beside(chosen: BoolArray, rows: IntArray) -> BoolArray:
-    is_beside = chosen[rows].any(axis=1)
+    is_beside = np.asarray(chosen[rows].any(axis=1))
     is_beside[rows[chosen]] = True
     return is_beside
 

@@ -87,6 +87,19 @@ def test_a_checked_shapefile_can_be_checked_again(hills, hills_dem, tmp_path):
     assert list(rows(first["OUTPUT"])[0]) == list(rows(second["OUTPUT"])[0])
 
 
+@pytest.mark.parametrize(
+    ("x", "y", "suspects"),
+    [
+        ([5000] * 9, range(4000, 4900, 100), 0),
+        ([5000, 5100, 5000, 5100], [5000, 5000, 5100, 5100], 0),
+        ([*range(4000, 4900, 100)] * 2, [5000] * 18, 9),
+    ],
+)
+def test_a_line_four_stations_and_a_doubled_survey_get_a_report(hills_dem, x, y, suspects):
+    result = run("checkstations", INPUT=Hills(places=(x, list(y))).layer(), DEM=hills_dem)
+    assert result["SUSPECTS"] == suspects and "Stations by rank" in report_text(result["REPORT"])
+
+
 def test_a_dem_needs_the_stations_heights(hills, hills_dem):
     layer = points(hills.x, hills.y, CRS, bouguer_c=hills.anomaly)
     assert 'no field "height"' in refusal("checkstations", INPUT=layer, DEM=hills_dem)

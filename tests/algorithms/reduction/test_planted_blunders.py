@@ -58,6 +58,7 @@ def test_17_of_20_blunders_are_among_the_first_40_suspects(data, dem, known, see
         checked = run("checkstations", INPUT=reduced, VALUE_FIELD=field, DEM=dem)["OUTPUT"]
         figures[field] = tally(checked, planted, known)
         print("seed", seed, field, figures[field])
+    assert min(found["found"] for found in figures.values()) >= 17
     ours = figures["bouguer_c"]
-    assert ours["found"] >= 17 and ours["neighbours"] <= 1
+    assert ours["neighbours"] <= 1
     assert ours["cause first"] >= 0.8 * ours["found"]

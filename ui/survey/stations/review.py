@@ -31,7 +31,7 @@ class Review:
             family.checked, last_check(family.checked).get("STATION_FIELD", "")
         )
         self._row_of = {station.id: row for row, station in enumerate(self._checked.stations)}
-        self._links: list[tuple[QgsVectorLayer, Any, Callable[..., None]]] = []
+        self._links: list[tuple[QgsVectorLayer, Any, Any]] = []
         self._is_selecting = False
         marks.watch(family.leader)
 

@@ -88,7 +88,8 @@ def _outvoted_by_network(
     survey: Survey, result: AdjustedSurvey, is_divided: BoolArray, setup_error: float
 ) -> list[int]:
     """Where a set-up's own readings give no majority, other visits to its station may decide."""
-    adjusted, wrong = result.adjustment, []
+    adjusted = result.adjustment
+    wrong: list[int] = []
     solution, is_used = adjusted.findings.solution, adjusted.findings.is_used
     for at, number in enumerate(np.flatnonzero(adjusted.is_tied)):
         share = solution.redundancy[at] if is_used[at] else 1.0

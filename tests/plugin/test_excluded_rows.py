@@ -37,7 +37,6 @@ def row_input(algorithm):
 
 
 NAMES = [kind.ID for kind in ALGORITHMS if row_input(kind()) and kind.ID != "importreadings"]
-NAMES = [name for name in NAMES if name not in ("adjustnetwork", "principalfacts")]
 
 
 def spoilt(source, is_kept):
@@ -59,6 +58,8 @@ def spoilt(source, is_kept):
         features[-1].setAttributes([*(original[field.name()] for field in fields), 0])
         features[-1].setGeometry(original.geometry())
     model = features[len(features) // 2]
+    if "reading" in model.fields().names():
+        model = features[0]  # the first station is the datum, even if its first reading is excluded
     for place, fault in enumerate(("far", "nowhere", "numbers", "text")):
         features.insert(2 * place, _absurd(model, fault, source.crs().isGeographic()))
     layer.dataProvider().addFeatures(features)
@@ -72,7 +73,7 @@ def _absurd(model, fault, is_geographic):
     for field in row.fields():
         name = field.name()
         if fault == "numbers" and (field.isNumeric() or name == "height"):
-            row[name] = {"height": 99999, "gravity": 0}.get(name, -77777)
+            row[name] = {"height": 99999, "gravity": 0, "tare": 0}.get(name, -77777)
         elif fault == "text":
             row[name] = "1,5" if name == "height" else None if field.isNumeric() else row[name]
         elif fault == "far" and name in ("distance", "dh", "reading"):

@@ -13,7 +13,7 @@ from support.shell import run_in_process, script_calls
 GUIDES = [
     *("importing", "readings", "stations", "repeating", "terrain", "hard-ground", "anomalies"),
     *("density", "harmonic-field", "maps", "sections", "falaetsche", "hils"),
-    *("checking-stations", "principal-facts"),
+    *("checking-stations", "density-slider", "principal-facts"),
 ]
 TERMS = [
     *("latitude correction", "drift correction", "theoretical gravity", "Bullard", "Hammer"),
@@ -56,9 +56,7 @@ def test_a_guides_commands_run_as_printed(page, demo_files, survey, tmp_path, mo
     assert named and all((tmp_path / name).exists() for name in named)
 
 
-@pytest.mark.parametrize(
-    "page", [*GUIDES, "first-map", "section-editor", "survey-dock", "density-slider", "library"]
-)
+@pytest.mark.parametrize("page", [*GUIDES, "first-map", "section-editor", "survey-dock", "library"])
 def test_a_guide_begins_with_its_purpose_and_has_a_picture(page):
     text = text_of(page)
     assert re.match(r"# .+\n\n[A-Z`\[]", text) and "](images/" in text

@@ -98,7 +98,9 @@ def _list_left_out(report: Report, story: NetworkStory) -> None:
     rows = [row for row, why in enumerate(reasons) if why]
     counts = Counter(reasons[row] for row in rows)
     each = ", ".join(f"{why} {count:,}" for why, count in counts.most_common())
-    report.paragraph(f"{len(rows):,} of {len(reasons):,}: {each}." if rows else "None.")
+    report.paragraph(
+        f"{len(rows):,} of {len(reasons):,} complete readings: {each}." if rows else "None."
+    )
     if rows:
         rows.sort(key=lambda row: (Verdict.USED < verdict[row] < Verdict.SPIKE, reasons[row]))
         report.table(

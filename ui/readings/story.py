@@ -60,11 +60,11 @@ class NetworkStory:
     def has_the_readings_of(self, other: NetworkStory) -> bool:
         """In the same places of the same survey, whatever their marks."""
         mine, theirs = (
-            (x.ids, x.fit.loop, x.fit.visit, x.survey.readings.station, x.survey.readings.time)
+            np.stack([x.fit.loop, x.fit.visit, x.survey.readings.station, x.survey.readings.time])
             for x in (self, other)
         )
-        is_alike = (self.names, self.meters) == (other.names, other.meters)
-        return is_alike and all(map(np.array_equal, mine, theirs))
+        is_alike = (self.ids, self.names, self.meters) == (other.ids, other.names, other.meters)
+        return is_alike and np.array_equal(mine, theirs)
 
     def day_of(self, reading: int) -> str:
         return self.time_of(reading, "%Y-%m-%d") if self.has_time[reading] else "No date"

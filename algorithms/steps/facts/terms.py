@@ -30,17 +30,22 @@ def numbers_of(table: Table, name: str) -> FloatArray:
     return np.where(np.isin(numbers, NO_DATA_MARKS), np.nan, numbers)
 
 
+def _result(table: Table, name: str) -> FloatArray:
+    """An excluded row has none, whatever an earlier run left in it."""
+    return table.unless_excluded(numbers_of(table, name))
+
+
 def read_terms(table: Table, record: Provenance) -> Terms:
-    results = {name: numbers_of(table, name) for name in _AS_THEY_ARE}
-    reduced, own = numbers_of(table, "terr_corr"), numbers_of(table, "terrain")
-    own_density, own_error = numbers_of(table, "terr_rho"), numbers_of(table, "terr_sd")
+    results = {name: _result(table, name) for name in _AS_THEY_ARE}
+    reduced, own = _result(table, "terr_corr"), _result(table, "terrain")
+    own_density, own_error = _result(table, "terr_rho"), _result(table, "terr_sd")
     with np.errstate(divide="ignore", invalid="ignore"):
         scale = results["boug_rho"] / own_density
     is_stale = record.terrain_field.lower() == "terrain" and bool(
         (np.abs(own * scale - reduced) > rounding_of(reduced)).any()
     )
     if _has(reduced):
-        error = numbers_of(table, "sd_terr")
+        error = _result(table, "sd_terr")
         results |= {"terrain": reduced, "terr_sd": error if _has(error) else own_error * scale}
     elif _has(own):
         results |= {"terrain": own, "terr_sd": own_error}
@@ -49,7 +54,7 @@ def read_terms(table: Table, record: Provenance) -> Terms:
     masses, known_field = _masses(table, record, results)
     results |= masses
     for name in ("atm_corr", "sd_height", "sd_pos", "sd_rho", "anom_sd"):
-        results[name] = numbers_of(table, name)
+        results[name] = _result(table, name)
     # The reduction writes 0 for a term that is turned off.
     unless_zero = "atm_corr", "terr_sd", "sd_height", "sd_pos", "sd_rho"
     kept = {
@@ -72,7 +77,7 @@ def _masses(
 
     The record may be lost, and names only one of the two, so the sums decide.
     """
-    water = numbers_of(table, WATER_FIELD)
+    water = _result(table, WATER_FIELD)
     gap = results["bouguer_s"] + results.get("terrain", np.nan) - results["bouguer_c"]
     if not _has(gap):
         return {WATER_FIELD: water}, ""
@@ -82,7 +87,7 @@ def _masses(
     tolerance = rounding_of(results["bouguer_c"])
     best: tuple[int, dict[str, FloatArray], str] = (-1, {}, "")
     for name in dict.fromkeys(("", stated, "known_att", *table.fields.names())):
-        known = {"known_att": numbers_of(table, name)} if name else {}
+        known = {"known_att": _result(table, name)} if name else {}
         for masses in () if name.lower() == WATER_FIELD else (known, known | {WATER_FIELD: water}):
             closed = int(np.count_nonzero(np.abs(gap - sum(masses.values())) <= tolerance))
             # A field that nothing points to must explain most rows, and not a few by chance.

@@ -132,6 +132,12 @@ def test_excluded_readings_setups_and_stations_stay_in_the_outputs():
 
 
 @pytest.mark.slow
+def test_excluding_the_first_setup_does_not_move_the_datum():
+    result = adjusted(survey_columns() | {"exclude": (np.arange(55) < 5) * 1})
+    assert gravity(result) == pytest.approx(GRAVITY, abs=0.005)
+
+
+@pytest.mark.slow
 def test_a_tare_marked_on_an_excluded_reading_still_counts():
     columns, number = survey_columns(), np.arange(55)
     columns["corrected"][25:] += 0.4

@@ -4,7 +4,12 @@ from __future__ import annotations
 
 from typing import Any
 
-from qgis.core import QgsProcessingAlgorithm, QgsProject, QgsVectorLayer
+from qgis.core import (
+    QgsProcessingAlgorithm,
+    QgsProcessingFeatureSourceDefinition,
+    QgsProject,
+    QgsVectorLayer,
+)
 from qgis.PyQt.QtWidgets import QDialog, QDialogButtonBox, QVBoxLayout, QWidget
 
 from ...importing.parameter_form import ParameterForm
@@ -73,7 +78,7 @@ def _sound(values: Settings, algorithm: QgsProcessingAlgorithm) -> Settings:
     settings = {}
     for parameter in algorithm.parameterDefinitions():
         value = values.get(parameter.name())
-        if hasattr(value, "selectedFeaturesOnly"):
+        if isinstance(value, QgsProcessingFeatureSourceDefinition):
             value = value.source.staticValue()
         is_setting = not parameter.isDestination() and parameter.name() not in _SET_BY_THE_DOCK
         if is_setting and isinstance(value, (str, int, float)) and value != "":

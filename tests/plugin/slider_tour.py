@@ -1,4 +1,4 @@
-"""In the desktop, on a laptop's screen: the density slider, from a wrong density to Apply."""
+"""In the desktop: the density slider, from a wrong density to Apply."""
 
 import json
 import os
@@ -6,6 +6,7 @@ import os
 import processing
 import qgis.utils
 from qgis.core import QgsProject, QgsRasterLayer
+from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtWidgets import QDockWidget
 
 from in_desktop import FOLDER, pause, start
@@ -19,7 +20,7 @@ SURVEY = json.loads(os.environ["TOUR_SURVEY"])
 def tour(seen):
     iface, project = qgis.utils.iface, QgsProject.instance()
     window, canvas = iface.mainWindow(), iface.mapCanvas()
-    window.setGeometry(0, 0, 1366, 740)
+    window.setGeometry(0, 0, 1366, 740)  # it must fit a laptop's screen
 
     def shoot(name):
         pause(300)
@@ -41,8 +42,11 @@ def tour(seen):
     dock.open("density")
     page = dock.pages["density"]
     settle(page)
-    canvas.setExtent(page.layer.extent().buffered(500))
     seen["size"] = [window.width(), window.height()]
+    window.resize(1366, 940)
+    window.resizeDocks([dock], [340], Qt.Orientation.Vertical)
+    pause(300)
+    canvas.setExtent(page.layer.extent().buffered(500))
 
     slide(page, 2.0)
     seen["dragged"] = page.views.slider.density

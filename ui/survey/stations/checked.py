@@ -13,6 +13,7 @@ from ....core.formats.text_numbers import to_numbers
 from ...compat import in_order_added, to_text
 
 ALGORITHM = "gravimetry:checkstations"
+ANOMALIES = "bouguer_c", "bouguer_s", "free_air", "anomaly"
 _NUMBERS = "rank", "suspect", "score", "misfit", "dem_misfit"
 _NAMES = "station", "name", "stn", "site", "point", "id"
 

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from qgis.core import QgsProject, QgsVectorLayer
 
+from ...layer_choice import is_profile
 from ...records import steps_of
-from ..density import choices as reduced
 from ..memory import recall, remember, remembered_layer
-from .checked import is_checked
+from .checked import ANOMALIES, is_checked
 from .lineage import parameter_of, point_layers
 
 KEY = "stations"
@@ -15,8 +15,9 @@ KEY = "stations"
 
 def likely_layer(project: QgsProject) -> QgsVectorLayer | None:
     """The remembered one, the top checked one, or else reduced stations."""
-    checked = (x for x in point_layers(project) if is_checked(x) and x.featureCount())
-    found = [remembered_layer(project, KEY), next(checked, None), reduced.likely_layer(project)]
+    layers = [x for x in point_layers(project) if x.featureCount() and not is_profile(x)]
+    reduced = [x for x in layers if any(x.fields().lookupField(name) >= 0 for name in ANOMALIES)]
+    found = [remembered_layer(project, KEY), *filter(is_checked, layers), *reduced]
     return next((layer for layer in found if layer is not None), None)
 
 

@@ -10,10 +10,8 @@ from qgis.PyQt.QtWidgets import QCheckBox, QComboBox, QLabel
 from ...layer_choice import likely_dem
 from ...panels.controls import DockToolbar
 from ...records import steps_of
-from .checked import ALGORITHM
+from .checked import ALGORITHM, ANOMALIES
 from .lineage import parameter_of
-
-_ANOMALIES = "bouguer_c", "bouguer_s", "free_air", "anomaly"
 
 
 def layer_box(kind: object, letters: int, tip: str) -> QgsMapLayerComboBox:
@@ -88,7 +86,7 @@ class StationTools:
         if layer is None:
             return
         before = last_check(layer)
-        names = before.get("VALUE_FIELD", ""), *_ANOMALIES
+        names = before.get("VALUE_FIELD", ""), *ANOMALIES
         self.field.setField(next((x for x in names if layer.fields().lookupField(x) >= 0), ""))
         name = next(filter(None, (parameter_of(x, "DEM") for x in steps_of(layer)[::-1])), "")
         if (at := self.dem.findText(name) if name else -1) >= 0:

@@ -175,6 +175,7 @@ def test_another_survey_with_the_same_names_gets_no_marks(dock, project, raw, re
     other = project.addMapLayer(Hills(120, seed=5).layer())
     other.setName("Survey")
     raw.setName("Renamed")
+    dock.pages["stations"].tools.layers.setLayer(reduced)
     page = checked_in(dock)
     click_row(page, 0)
     press(page, page.tools.exclude)

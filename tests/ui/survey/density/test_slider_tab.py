@@ -189,3 +189,15 @@ def test_other_layers_get_a_message(page, project):
     fields = {"height": along, "gravity": -0.2 * along, "lake": 0 * along}
     page.tools.layers.choose(reduced(project, points(WEST + along, SOUTH + along, CRS, **fields)))
     assert settle(page) is None and "on one line" in page.message.text()
+
+
+def test_an_entry_of_version_1_is_read(page, project):
+    entry = (
+        '{"version": 1, "layer": "ID", "density": {"ID": 2.31}, '
+        '"line": [[9.005, 46.96], [9.03, 46.965]]}'
+    )
+    project.writeEntry("Gravimetry", "survey/density", entry.replace("ID", reduced(project).id()))
+    settle(page)
+    ends = np.column_stack(reproject([9.005, 9.03], [46.96, 46.965], "EPSG:4326", CRS))
+    np.testing.assert_allclose(page.views.line, ends, atol=0.001)
+    assert page.views.slider.density == 2.31

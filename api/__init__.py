@@ -46,6 +46,7 @@ from .reduction import (
 )
 from .sections import SectionInversion, invert_section_densities, section_gravity
 from .station_files import read_stations
+from .suspects import StationCheck, check_stations
 from .terrain import terrain_correction
 from .tides import correct_for_tide, tide_correction
 
@@ -57,9 +58,11 @@ __all__ = [
     "InputError",
     "NetworkAdjustment",
     "SectionInversion",
+    "StationCheck",
     "adjust_network",
     "bouguer_anomaly",
     "bouguer_correction",
+    "check_stations",
     "correct_for_tide",
     "estimate_density",
     "free_air_anomaly",

@@ -151,18 +151,18 @@ class Grid(GravimetryAlgorithm):
         job.stations.warn_of_gaps("left out of the grid")
         log.facts["Quantity"] = _QUANTITIES.get(job.field.lower(), job.field)
         log.facts |= dict.fromkeys(_LACKING.get(job.field.lower(), ()), "")
-        if gridded.validation is None:
+        if gridded.cv_error is None:
             return Result(gridded, None)
         suspects = _find_suspects(job, gridded, log.progress.part(0.9, 0.95))
-        _tell_of_validation(log, job.stations, gridded.validation.error, suspects)
+        _tell_of_validation(log, job.stations, gridded.cv_error, suspects)
         return Result(gridded, suspects)
 
     def write(self, job: Job, result: Result, out: Writer) -> dict[str, Any]:
         gridded, suspects = result
         stations, results = job.stations, {"CELL_SIZE": gridded.cell_size}
         checked = {}
-        if gridded.validation is not None and suspects is not None:
-            error, is_suspect = gridded.validation.error, suspects.is_suspect
+        if gridded.cv_error is not None and suspects is not None:
+            error, is_suspect = gridded.cv_error, suspects.is_suspect
             fields = {"cv_error": stations.spread(error), "suspect": stations.spread(is_suspect)}
             checked["CHECKED"] = write_with_results(out, stations, fields, output="CHECKED")
             results["CV_RMS"], results["CV_MEDIAN"] = _rms_and_median(error)

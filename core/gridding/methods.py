@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import NamedTuple
 
 import numpy as np
 from scipy.spatial import cKDTree
@@ -16,7 +15,7 @@ from ..numerics.lattice import Lattice
 from .equivalent_sources import Tuning, equivalent_field
 from .minimum_curvature import minimum_curvature
 
-_FOLDS, _NEIGHBOURS, _SUSPECT = 10, 16, 6.0
+_FOLDS = 10
 
 
 @dataclass(frozen=True)
@@ -107,24 +106,19 @@ class EquivalentSources:
         return equivalent_field(stations, values, others, self.tuning, np.inf, progress)
 
 
-class CrossValidation(NamedTuple):
-    error: FloatArray  # observed less predicted
-    is_suspect: BoolArray
-
-
 def cross_validate(
     method: MinimumCurvature | EquivalentSources,
     stations: FloatArray,
     values: FloatArray,
     lattice: Lattice,
     progress: Progress,
-) -> CrossValidation:
-    """A tenth of the stations at a time is predicted from the rest."""
+) -> FloatArray:
+    """Observed less predicted. A tenth of the stations at a time is predicted from the rest."""
     if len(values) < 2 * _FOLDS:
         raise InputError(
             f"Cross-validation needs {2 * _FOLDS} stations or more, and there are {len(values)}."
         )
-    tree, error = cKDTree(stations[:, :2]), np.empty(len(values))
+    error = np.empty(len(values))
     fold = np.empty(len(values), int)
     order = np.lexsort((values, *stations[:, :2].T))
     # Dealt out along the tree, so that neighbours are in different folds.
@@ -134,10 +128,4 @@ def cross_validate(
         error[out] = values[out] - method.predict(
             stations[~out], values[~out], stations[out], lattice, part
         )
-    size = np.abs(error)
-    around = size[tree.query(stations[:, :2], _NEIGHBOURS + 1)[1]]
-    usual = 1.4826 * np.maximum(np.median(around, axis=1), np.median(size)) + 1e-9 * np.ptp(values)
-    # A wrong station spoils the prediction of its neighbours too, but by less.
-    return CrossValidation(
-        error, (size > _SUSPECT * usual) & (size >= 0.8 * around[:, :7].max(axis=1))
-    )
+    return error

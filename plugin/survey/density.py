@@ -9,7 +9,7 @@ from ...ui.importing.job import Job
 from ...ui.survey.density.page import DensityPage
 from ...ui.survey.density.preview import DensityPreview
 from ...ui.survey.density.result_files import ResultFiles
-from ...ui.survey.density.work import Ended
+from ...ui.survey.work import Ended
 from .density_apply import Application
 from .density_preview import Preparation
 from .density_settings import read_settings, snapshot

@@ -47,7 +47,9 @@ class SurveyLauncher:
             self.dock = SurveyDock([make(canvas, self._project) for make in makers], self._project)
             self.dock.hide()
             self._iface.addDockWidget(Qt.DockWidgetArea.BottomDockWidgetArea, self.dock)
-            self._iface.mainWindow().resizeDocks([self.dock], [400], Qt.Orientation.Vertical)
+            window = self._iface.mainWindow()
+            height = min(400, int(0.45 * window.height()))  # a laptop still shows some of the map
+            window.resizeDocks([self.dock], [height], Qt.Orientation.Vertical)
         self.dock.open()
 
     def _restore(self) -> None:

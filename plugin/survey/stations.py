@@ -14,9 +14,9 @@ from qgis.core import (
 from qgis.gui import QgsMapCanvas
 
 from ...ui.importing.job import Job
-from ...ui.survey.density.work import Ended
 from ...ui.survey.stations.checked import ALGORITHM
 from ...ui.survey.stations.page import StationsPage
+from ...ui.survey.work import Ended
 
 
 class _Runs:

@@ -9,6 +9,7 @@ from qgis.PyQt.QtCore import QEvent, Qt
 from qgis.PyQt.QtWidgets import QApplication, QMainWindow
 
 from gravimetry.ui.survey.dock import SurveyDock
+from support.desktop import end_worker_threads
 
 
 def dock_window(project, monkeypatch, *page_makers):
@@ -27,6 +28,8 @@ def dock_window(project, monkeypatch, *page_makers):
     QApplication.processEvents()
     yield dock
     dock.release()
+    end_worker_threads()
+    QApplication.processEvents()
     window.deleteLater()
     QApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
     gc.collect()

@@ -63,6 +63,12 @@ def set_excluded(layer: QgsVectorLayer, ids: Iterable[int], is_excluded: bool) -
     return len(changing)
 
 
+def has_only_marks(layer: QgsVectorLayer) -> bool:
+    """Among its unsaved edits."""
+    stack = layer.undoStack()
+    return {stack.text(step) for step in range(stack.index())} <= set(_COMMANDS.values())
+
+
 def _as_field_value(layer: QgsVectorLayer, index: int, is_excluded: bool) -> object:
     field = layer.fields().at(index)
     if field.isNumeric():
@@ -147,8 +153,7 @@ class Exclusions(QObject):
         """Unless the layer has other edits too, which the user may not want to keep."""
         if self.layer is None or not self.layer.isModified():
             return
-        stack = self.layer.undoStack()
-        if {stack.text(step) for step in range(stack.index())} <= set(_COMMANDS.values()):
+        if has_only_marks(self.layer):
             self._commit(self.layer)
         else:
             self.remarked.emit("The project is saved, but the layer is not. Press Save here too.")

@@ -40,7 +40,7 @@ class Series(NamedTuple):
 
 
 class Plot(QWidget):
-    """With no `view`, it shows all that its series hold."""
+    """It shows all that its series hold."""
 
     def __init__(
         self,
@@ -53,7 +53,6 @@ class Plot(QWidget):
         self.caption, self._ticks, self._has_foot = caption, ticks, has_foot
         self._least_range = least_range
         self.series: Sequence[Series] = ()
-        self.view: Viewport | None = None
         self._whole = Viewport(QRectF(), np.zeros(2), np.ones(2))
         self.setMinimumSize(200, 45)
         font = self.font()
@@ -68,7 +67,7 @@ class Plot(QWidget):
         )
         top = _KEY if any(one.label for one in self.series) else _EDGE
         box = QRectF(left, top, self.width() - left - _EDGE, self.height() - top - foot)
-        return replace(self.view or self._whole, box=box)
+        return replace(self._whole, box=box)
 
     def show_series(self, series: Sequence[Series], across: FloatArray | None = None) -> None:
         """`across` gives the ends of the horizontal axis, for plots that share it."""

@@ -25,7 +25,7 @@ from ...given import Given
 from ...log import Notes
 
 if TYPE_CHECKING:
-    from ....core.gridding.methods import CrossValidation, EquivalentSources, MinimumCurvature
+    from ....core.gridding.methods import EquivalentSources, MinimumCurvature
     from ....core.gridding.survey_grid import GridPlan
 
 STAGE = "Gridding…"
@@ -127,7 +127,7 @@ class Gridded:
     raster: Raster
     cell_size: float  # metres
     stations: FloatArray  # x and y of those used, in the raster's CRS
-    validation: CrossValidation | None  # of those
+    cv_error: FloatArray | None  # of those
     notes: Notes
 
 
@@ -181,16 +181,16 @@ def grid_stations(
         method = _tuned_sources(notes, settings.method, plan, chart, progress.part(0.02, 0.05))
     else:
         method = settings.method
-    share, validation = 0.15 if settings.cross_validates else 1, None
+    share, cv_error = 0.15 if settings.cross_validates else 1, None
     surface = plan.surface(method, progress.part(0.05, share))
     if settings.cross_validates:
-        validation = cross_validate(method, points, values, plan.lattice, progress.part(share, 1))
+        cv_error = cross_validate(method, points, values, plan.lattice, progress.part(share, 1))
     cell_size = plan.lattice.cell_size
     notes.facts["Grid"] = (
         f"{_method_name(settings.method)}; {len(values):,} stations; {length_text(cell_size)} cells"
     )
     raster = Raster(surface, plan.lattice.geotransform(chart.metres_per_unit), chart.crs)
-    return Gridded(raster, cell_size, points[:, :2] / chart.metres_per_unit, validation, notes)
+    return Gridded(raster, cell_size, points[:, :2] / chart.metres_per_unit, cv_error, notes)
 
 
 def place_stations(

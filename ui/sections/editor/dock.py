@@ -6,25 +6,24 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any
 
-from qgis.core import QgsApplication, QgsCoordinateReferenceSystem, QgsGeometry, QgsProject
+from qgis.core import QgsCoordinateReferenceSystem, QgsGeometry, QgsProject
 from qgis.gui import QgsMapCanvas
-from qgis.PyQt.QtCore import QEvent, Qt
+from qgis.PyQt.QtCore import QEvent
 from qgis.PyQt.QtGui import QCloseEvent
 from qgis.PyQt.QtWidgets import (
     QDockWidget,
     QHBoxLayout,
     QLabel,
-    QProgressDialog,
     QSplitter,
     QVBoxLayout,
     QWidget,
 )
 
 from ....core.basics.errors import Cancelled, InputError
-from ....core.basics.progress import Progress
 from ....core.sections.regional import Regional
 from ...marks import mark, marks_of
 from ...panels.controls import MessageLine
+from ...panels.waiting import modal_progress
 from . import edits, saving
 from .body_table import BodyTable
 from .dialogs import NewDialog, OpenDialog
@@ -207,22 +206,11 @@ class SectionDock(QDockWidget):
         mark(layers.bodies, regional=regional.value)
 
     def _fit(self, fit: Callable[..., None], view: SectionView) -> None:
-        dialog = QProgressDialog("Inverting…", "Cancel", 0, 101, self)
-        dialog.setWindowModality(Qt.WindowModality.ApplicationModal)
-        dialog.setMinimumDuration(400)
-
-        def is_cancelled() -> bool:
-            if dialog.isVisible():
-                QgsApplication.processEvents()
-            return bool(dialog.wasCanceled())
-
         try:
-            view.attempt(fit, Progress(lambda done: dialog.setValue(int(100 * done)), is_cancelled))
+            with modal_progress(self, "Inverting…") as progress:
+                view.attempt(fit, progress)
         except Cancelled:
             self._say("Cancelled. The model is unchanged.")
-        finally:
-            dialog.reset()
-            dialog.deleteLater()
 
     def _layers_leave(self, ids: list[str]) -> None:
         if self._watched.intersection(ids):

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from functools import partial
-from typing import Any
+from typing import Any, Protocol
 
 from qgis.core import QgsCoordinateReferenceSystem, QgsGeometry, QgsProject, QgsVectorLayer
 from qgis.gui import QgsMapCanvas, QgsMapTool
@@ -17,16 +17,37 @@ from ...sections.editor.map_tools import DrawLine
 from ...sections.shapes import line_points
 from ..layer_picker import LayerPicker
 from ..page import Page
+from ..work import Ended, Work
 from . import choices
 from .preview import DensityPreview
 from .result_files import ResultFiles, ask_for_files
 from .toolbar import DensityTools
 from .views import DensityViews
-from .work import Runs, Work
 
 _SETTLING = 200  # ms without an edit, before the preview is made again
 _REMEDY = 'Run "Bouguer anomaly" or "Bouguer map from stations and a DEM" to get one'
 _ADVICE = "Look for the density at which the anomaly stops following the relief."
+
+
+class Runs(Protocol):
+    """What the tab needs from the algorithms."""
+
+    def prepare(
+        self, layer: QgsVectorLayer, project: QgsProject, found: list[DensityPreview], ended: Ended
+    ) -> Job:
+        """The preview is added to `found`, unless the layer is refused."""
+
+    def apply(
+        self,
+        layer: QgsVectorLayer,
+        project: QgsProject,
+        density: float,
+        files: ResultFiles | None,
+        ended: Ended,
+    ) -> Job: ...
+
+    def load(self, job: Job) -> None:
+        """Bring the results of `apply` into the project."""
 
 
 class DensityPage(Page):

@@ -13,7 +13,7 @@ from qgis.core import QgsProject, QgsVectorLayer
 
 from ....core.basics.errors import InputError
 from ....core.basics.names import quoted
-from ..exclusions import excluded_ids, set_excluded
+from ..exclusions import excluded_ids, has_only_marks, set_excluded
 from . import lineage
 
 
@@ -67,7 +67,7 @@ class Family:
         if self.leader.isEditable() and self.leader.isModified():
             return []
         editing = [x for x in self._followers if x.isEditable() and x.undoStack().count()]
-        return [x.name() for x in editing if not (_has_only_marks(x) and x.commitChanges())]
+        return [x.name() for x in editing if not (has_only_marks(x) and x.commitChanges())]
 
     def account(self) -> str:
         """Where the marks go, in words."""
@@ -88,8 +88,3 @@ class Family:
 
     def _marks(self) -> set[int]:
         return self.stations_of(self.leader, excluded_ids(self.leader))
-
-
-def _has_only_marks(layer: QgsVectorLayer) -> bool:
-    stack = layer.undoStack()
-    return {stack.text(step) for step in range(stack.index())} <= {"Exclude", "Restore"}

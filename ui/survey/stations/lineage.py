@@ -12,6 +12,7 @@ from ...marks import is_sheet_part
 from ...records import Step, steps_of
 from .checked import place_of, texts_in
 
+_NETWORK = "gravimetry:adjustnetwork"
 _SAME_SURVEY = 0.5  # of the rows must match; the user may have corrected the others
 
 
@@ -47,8 +48,10 @@ def candidates(checked: QgsVectorLayer, project: QgsProject) -> list[list[QgsVec
     """
     steps = steps_of(checked)
     others = [(x, steps_of(x)) for x in point_layers(project) if x is not checked]
+    # Before a network adjustment the rows are readings, and not these stations.
+    first = max((at + 1 for at, x in enumerate(steps) if x.get("algorithm") == _NETWORK), default=0)
     found = []
-    for count, step in enumerate(steps):
+    for count, step in enumerate(steps[first:], first):
         name = parameter_of(step, "INPUT").removesuffix(" (selected)")
         alike = [x for x, own in others if own == steps[:count] and x.crs() == checked.crs()]
         named = [x for x in alike if name in (x.name(), Path(x.source().partition("|")[0]).name)]

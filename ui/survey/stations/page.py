@@ -15,10 +15,10 @@ from qgis.PyQt.QtWidgets import QLabel
 from ....core.basics.names import quoted
 from ... import manual
 from ...importing.job import Job
-from ..density.work import Ended, Work
 from ..exclusions import Exclusions
 from ..memory import remember, remembered_layer
 from ..page import Page
+from ..work import Ended, Work
 from . import choices
 from .checked import is_checked
 from .family import Family

@@ -1,5 +1,7 @@
 """The tab under the mouse, and its drawing on the canvas."""
 
+import json
+
 import numpy as np
 import pytest
 from qgis.core import (
@@ -23,6 +25,7 @@ from support.density_tab import draw_line, settle, slide
 from support.desktop import end_worker_threads, pixels, unlike
 from support.hilly_survey import CRS, SETTINGS, SOUTH, WEST, hilly_stations, reduced
 from support.layers import points, read_grid, reproject, run
+from support.tables import REFERENCE
 
 pytestmark = pytest.mark.slow
 
@@ -192,11 +195,9 @@ def test_other_layers_get_a_message(page, project):
 
 
 def test_an_entry_of_version_1_is_read(page, project):
-    entry = (
-        '{"version": 1, "layer": "ID", "density": {"ID": 2.31}, '
-        '"line": [[9.005, 46.96], [9.03, 46.965]]}'
-    )
-    project.writeEntry("Gravimetry", "survey/density", entry.replace("ID", reduced(project).id()))
+    entry = json.loads((REFERENCE / "survey_dock_v1.json").read_text())["survey/density"]
+    text = json.dumps(entry).replace("REDUCED_ID", reduced(project).id())
+    project.writeEntry("Gravimetry", "survey/density", text)
     settle(page)
     ends = np.column_stack(reproject([9.005, 9.03], [46.96, 46.965], "EPSG:4326", CRS))
     np.testing.assert_allclose(page.views.line, ends, atol=0.001)

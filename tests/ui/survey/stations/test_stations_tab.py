@@ -1,5 +1,7 @@
 """The Stations tab under real mouse events."""
 
+import json
+
 import numpy as np
 import pytest
 from qgis.core import QgsCoordinateReferenceSystem, QgsPointXY, QgsRasterLayer, QgsVectorLayer
@@ -9,11 +11,11 @@ from qgis.PyQt.QtTest import QTest
 from gravimetry.plugin.survey.stations import stations_page
 from gravimetry.ui.survey.exclusions import excluded_ids
 from support import mouse
-from support.desktop import end_worker_threads, run_as_task
+from support.desktop import run_as_task
 from support.hills_survey import CRS, Hills, dem_file
-from support.layers import column, csv_points, reproject, run
+from support.layers import column, csv_points, points, reproject, rows, run
 from support.survey_dock import dock_window
-from support.tables import as_csv
+from support.tables import REFERENCE, as_csv
 
 pytestmark = pytest.mark.slow
 HILLS = Hills(120).spoilt()
@@ -22,9 +24,7 @@ BY_RANK = [10, 20, 30]
 
 @pytest.fixture
 def dock(project, monkeypatch):
-    for dock in dock_window(project, monkeypatch, stations_page):
-        yield dock
-        end_worker_threads()
+    yield from dock_window(project, monkeypatch, stations_page)
 
 
 @pytest.fixture
@@ -80,8 +80,8 @@ def click_row(page, row):
 
 
 def listed(page, column=1):
-    rows = page.table.rows
-    return [rows.index(row, column).data() for row in range(rows.rowCount())]
+    model = page.table.rows
+    return [model.index(row, column).data() for row in range(model.rowCount())]
 
 
 def marked(layer):
@@ -241,3 +241,26 @@ def test_a_refusal_is_shown(dock, reduced):
     page.tools.field.setField("station")
     press(page, page.tools.check)
     assert '"station" holds no numbers' in page.message.text() and page.tools.check.isEnabled()
+
+
+def test_marks_go_to_the_adjusted_stations_and_not_to_their_readings(dock, project):
+    hills, temporary = rows(HILLS.layer()), {"OUTPUT": "TEMPORARY_OUTPUT"}
+    names = "station", "height"
+    columns = {name: [row[name] for row in hills] for name in names}
+    columns |= {"corrected": [row["gravity"] for row in hills], "minutes": range(len(hills))}
+    readings = project.addMapLayer(points(HILLS.x, HILLS.y, CRS, **columns))
+    adjusted = project.mapLayer(run_as_task("adjustnetwork", INPUT=readings, **temporary)["OUTPUT"])
+    run_as_task("bougueranomaly", INPUT=adjusted, NORMAL_GRAVITY="none", PLATE="flat", **temporary)
+    page = checked_in(dock)
+    click_row(page, 0)
+    press(page, page.tools.exclude)
+    assert marked(adjusted) == listed(page)[:1] and marked(readings) == []
+
+
+def test_an_entry_of_version_1_is_read(dock, project, raw, reduced):
+    checked = project.addMapLayer(run("checkstations", INPUT=reduced)["OUTPUT"])
+    entry = json.loads((REFERENCE / "survey_dock_v1.json").read_text())["survey/stations"]
+    text = json.dumps(entry).replace("CHECKED_ID", checked.id()).replace("REDUCED_ID", reduced.id())
+    project.writeEntry("Gravimetry", "survey/stations", text)
+    dock.open()
+    assert dock.pages["stations"].review.family.leader is reduced

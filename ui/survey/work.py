@@ -1,41 +1,16 @@
-"""The tab's work in the background, with its progress bar and its Cancel button."""
+"""A tab's work in the background, with its progress bar and its Cancel button."""
 
 from __future__ import annotations
 
 from collections.abc import Callable
 from functools import partial
-from typing import Protocol
 
-from qgis.core import QgsProject, QgsVectorLayer
 from qgis.PyQt.QtCore import pyqtSignal
 from qgis.PyQt.QtWidgets import QHBoxLayout, QProgressBar, QPushButton, QWidget
 
-from ...importing.job import Job
-from .preview import DensityPreview
-from .result_files import ResultFiles
+from ..importing.job import Job
 
 Ended = Callable[[Job], None]
-
-
-class Runs(Protocol):
-    """What the tab needs from the algorithms."""
-
-    def prepare(
-        self, layer: QgsVectorLayer, project: QgsProject, found: list[DensityPreview], ended: Ended
-    ) -> Job:
-        """The preview is added to `found`, unless the layer is refused."""
-
-    def apply(
-        self,
-        layer: QgsVectorLayer,
-        project: QgsProject,
-        density: float,
-        files: ResultFiles | None,
-        ended: Ended,
-    ) -> Job: ...
-
-    def load(self, job: Job) -> None:
-        """Bring the results of `apply` into the project."""
 
 
 class Work(QWidget):

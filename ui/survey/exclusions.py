@@ -83,7 +83,8 @@ class Exclusions(QObject):
     remarked = pyqtSignal(str)
 
     def __init__(self, toolbar: DockToolbar, project: QgsProject) -> None:
-        super().__init__(toolbar)
+        super().__init__()
+        self.setParent(toolbar)
         self.layer: QgsVectorLayer | None = None
         self.undo = toolbar.button("Undo", "mActionUndo", "Undo the last change to the layer.")
         self.redo = toolbar.button("Redo", "mActionRedo", "Redo the change that was undone.")

@@ -49,7 +49,9 @@ class _Stations(QAbstractTableModel):
         if orientation != Qt.Orientation.Horizontal:
             return None
         heading = list(_COLUMNS)[section]
-        return {Role.DisplayRole: heading, Role.ToolTipRole: _COLUMNS[heading]}.get(role)
+        if role == Role.ToolTipRole:
+            return _COLUMNS[heading]
+        return heading if role == Role.DisplayRole else None
 
     def data(self, index: QModelIndex, role: int = 0) -> Any:
         row, column = index.row(), index.column()

@@ -116,7 +116,8 @@ class SuspectTable(QTableView):
 
     @property
     def chosen(self) -> list[int]:
-        spans = self.selectionModel().selection()
+        selection = self.selectionModel().selection()
+        spans = [selection[number] for number in range(len(selection))]
         rows = sorted({row for span in spans for row in range(span.top(), span.bottom() + 1)})
         return [self.rows.stations[row].id for row in rows]
 

@@ -6,7 +6,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
 from functools import partial
-from typing import Any
+from typing import Any, cast
 
 from qgis.core import QgsFeatureRequest, QgsProject, QgsVectorDataProvider, QgsVectorLayer
 from qgis.PyQt import sip
@@ -83,8 +83,7 @@ class Exclusions(QObject):
     remarked = pyqtSignal(str)
 
     def __init__(self, toolbar: DockToolbar, project: QgsProject) -> None:
-        super().__init__()
-        self.setParent(toolbar)
+        super().__init__(cast(Any, toolbar))  # PyQt6's stubs want a parent of the same class
         self.layer: QgsVectorLayer | None = None
         self.undo = toolbar.button("Undo", "mActionUndo", "Undo the last change to the layer.")
         self.redo = toolbar.button("Redo", "mActionRedo", "Redo the change that was undone.")

@@ -9,6 +9,7 @@ from qgis.core import (
     QgsFeatureRequest,
     QgsMarkerSymbol,
     QgsProperty,
+    QgsRenderContext,
     QgsSymbolLayer,
     QgsUnitTypes,
     QgsVectorLayer,
@@ -67,3 +68,17 @@ def thin_dots(
     keys = QgsSymbolLayer.Property
     for key, rule in ((keys.PropertyLayerEnabled, has_room), (keys.PropertySize, size)):
         dot.symbolLayer(0).setDataDefinedProperty(key, QgsProperty.fromExpression(rule))
+
+
+def hides_dots(layer: QgsVectorLayer, scale: float) -> bool:
+    """Whether the layer's style leaves any dot out at this scale."""
+    context = layer.createExpressionContext()
+    context.lastScope().setVariable("map_scale", scale)
+    for symbol in layer.renderer().symbols(QgsRenderContext())[:1]:
+        rules = symbol.symbolLayer(0).dataDefinedProperties()
+        has_room = QgsProperty(rules.property(QgsSymbolLayer.Property.PropertyLayerEnabled))
+        for row in layer.getFeatures() if has_room.isActive() else ():
+            context.setFeature(row)
+            if not has_room.valueAsBool(context, True)[0]:
+                return True
+    return False

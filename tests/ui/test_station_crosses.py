@@ -18,6 +18,7 @@ from qgis.PyQt.QtCore import QSize
 from scipy.ndimage import label
 
 from gravimetry.core.basics.exclusion import excluded
+from gravimetry.ui.crowding import hides_dots
 from gravimetry.ui.station_crosses import is_marked
 from gravimetry.ui.styles import show_excluded, style_station_dots, style_station_values
 from gravimetry.ui.survey.exclusions import set_excluded
@@ -141,4 +142,5 @@ def test_zooming_in_parts_a_traverse_into_all_its_dots():
         job.waitForFinished()
         return label(pixels(job.renderedImage()).max(axis=2) < 150)[1]
 
-    assert 20 < count(400) < 150 and count(3000) == 400
+    assert 20 < count(400) < 150 and hides_dots(layer, settings.scale())
+    assert count(3000) == 400 and not hides_dots(layer, settings.scale())

@@ -19,6 +19,7 @@ from qgis.core import (
     QgsUnitTypes,
 )
 
+from ..crowding import hides_dots
 from ..station_crosses import cross_symbol
 from ..styles import (
     DOT_OPACITY,
@@ -76,7 +77,10 @@ def _entries(
         size = f"{max(content.dot_size, 0.45) * zoom:.2f}"  # a lone dot must not be overlooked
         dot = QgsMarkerSymbol.createSimple({"color": INK, "size": size, "outline_style": "no"})
         dot.setOpacity(DOT_OPACITY)
-        entries.append(_entry("Gravity station", dot))
+        is_thinned = item is not None and hides_dots(layers.stations, item.scale())
+        entries.append(
+            _entry("Station, thinned if dense" if is_thinned else "Gravity station", dot)
+        )
     if layers.stations is not None and content.excluded:
         view = layers.grid.extent() if item is None else item.extent()
         entries.append(_entry(_excluded_caption(content, view), cross_symbol(zoom)))

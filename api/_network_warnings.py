@@ -73,7 +73,7 @@ def warn_of_readings(
 
 
 def warn_of_findings(
-    result: AdjustedSurvey, names: list[str], meters: list[str], is_classical: bool
+    result: AdjustedSurvey, rows: IntArray, names: list[str], meters: list[str], is_classical: bool
 ) -> None:
     adjusted = result.adjustment
     if (test := adjusted.findings.solution.test).is_too_large:
@@ -86,7 +86,7 @@ def warn_of_findings(
             "No station is visited twice, so nothing checks the readings or gives the drift. If "
             "some were, their names in `station` differ."
         )
-    warn(*setup_warnings(adjusted, names, is_classical))
+    warn(*setup_warnings(result, names, lambda row: f"index {rows[row]}", is_classical))
     if misfits_bases(adjusted):
         warn("`reading` does not fit `bases`. Check that both are in mGal, or give fit_scale=True.")
     for _, finding in odd_scales(adjusted, meters):

@@ -202,7 +202,7 @@ def adjust_network(
     with library_wording():
         result = adjust_survey(survey, known, settings)
     warn_of_readings(survey, result, table["row"], names)
-    warn_of_findings(result, names, meters, settings.is_classical)
+    warn_of_findings(result, table["row"], names, meters, settings.is_classical)
     return _result(survey, result, names, meters, table["row"])
 
 

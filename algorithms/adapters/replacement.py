@@ -35,6 +35,7 @@ from ...ui.raster_source import open_dataset
 from ..given import Given
 from ..writer import Writer
 from .destinations import Destination
+from .lost_marks import lost_marks
 from .other_tables import spare_other_tables
 
 _ADD_A_TABLE = 'Choose "Save to GeoPackage" to add a table to it, or choose another file.'
@@ -76,6 +77,7 @@ def replace_outputs(out: Writer, inputs: Sequence[Place]) -> None:
     spared = {path.resolve() for place in inputs for path in with_side_files(place.path)}
     _spare_side_files(out, spared)
     warnings = [text for staged in out.outputs.staged for text in spare_other_tables(staged)]
+    warnings += lost_marks(out)
     destinations = list(map(out.outputs.destination, out.outputs.written))
 
     def replace() -> None:

@@ -57,3 +57,7 @@ def carried_down(texts: Sequence[str]) -> list[str]:
 def quoted(names: Sequence[str], most: int = _MOST_NAMES) -> str:
     more = f" and {len(names) - most:,} more" if len(names) > most else ""
     return ", ".join(f'"{name}"' for name in names[:most]) + more
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"

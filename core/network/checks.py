@@ -2,22 +2,40 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 
 import numpy as np
 
+from ..basics.arrays import BoolArray, FloatArray
 from ..basics.names import quoted
 from .adjustment import Adjustment
 from .setups import Setups
+from .survey import AdjustedSurvey
 
 _USUAL_SCALE = 0.02  # from 1; a calibrated meter is within 0.001
+_MOST_NAMED = 20
 _GROSS_MISFIT = 10.0  # times the assumed errors
 
 
-def setup_warnings(adjusted: Adjustment, names: Sequence[str], is_classical: bool) -> list[str]:
-    """Of resets, tares, outliers and unknown drift."""
-    found = adjusted.findings
+def setup_warnings(
+    result: AdjustedSurvey, names: Sequence[str], source: Callable[[int], str], is_classical: bool
+) -> list[str]:
+    """Of resets, tares, outliers and unknown drift. `source` says where a reading is found."""
+    found = result.adjustment.findings
     setups, solution = found.setups, found.solution
+
+    def which(flags: BoolArray, sizes: FloatArray | None = None) -> str:
+        chosen = np.flatnonzero(flags)
+        parts = [
+            f'"{names[setups.station[at]]}" ({source(setups.row[at])}'
+            + (")" if sizes is None else f"; {sizes[at]:+.3f} mGal)")
+            for at in chosen[:_MOST_NAMED]
+        ]
+        more = f" and {len(chosen) - _MOST_NAMED:,} more" if len(chosen) > _MOST_NAMED else ""
+        return ", ".join(parts) + more
+
+    steps = np.diff(solution.drift, prepend=0)
+    unknown = [names[at] for at in dict.fromkeys(setups.station[solution.lacks_drift])]
     no_drift = (
         "is not between two base station readings"
         if is_classical
@@ -25,32 +43,33 @@ def setup_warnings(adjusted: Adjustment, names: Sequence[str], is_classical: boo
     )
     findings = (
         (
-            setups.is_reset,
+            which(result.is_divided[result.adjustment.is_tied], setups.spread),
+            "The readings of a set-up differ at {}, and nothing shows which is wrong. Their mean "
+            "is used, with a large error. Exclude the wrong one.",
+        ),
+        (
+            which(setups.is_reset, steps),
             "The readings jump within a set-up at {}. The jump is treated as a range reset, and "
             "gets its own offset.",
         ),
         (
-            found.follows_found_tare,
+            which(found.follows_found_tare, steps),
             "A tare was found before the set-up at {}. The readings after it get their own offset.",
         ),
         (
-            found.is_beside_tare,
+            which(found.is_beside_tare),
             "The readings do not show whether the tare came before or after {}. Measure there "
             "again.",
         ),
-        (~found.is_used, "A set-up is left out as an outlier at {}."),
+        (which(~found.is_used, solution.residual), "A set-up is left out as an outlier at {}."),
         (
-            found.is_outlier & found.is_used,
+            which(found.is_outlier & found.is_used),
             "Set-ups contradict the rest at {}. They are flagged as outliers, but are still used "
             "in the adjustment.",
         ),
-        (solution.lacks_drift, f"A set-up at {{}} {no_drift}, so its drift is not known."),
+        (quoted(unknown), f"A set-up at {{}} {no_drift}, so its drift is not known."),
     )
-    return [
-        text.format(quoted([names[at] for at in dict.fromkeys(setups.station[flags])]))
-        for flags, text in findings
-        if flags.any()
-    ]
+    return [text.format(places) for places, text in findings if places]
 
 
 def has_no_repeats(setups: Setups) -> bool:

@@ -12,6 +12,7 @@ from scipy.sparse.csgraph import connected_components
 from scipy.sparse.linalg import splu
 
 from ..basics.arrays import BoolArray, FloatArray, IntArray
+from ..basics.names import counted
 from ..basics.progress import SILENT, Progress
 from ..numerics.least_squares import SIGNIFICANCE
 from .sparse_inverse import selected_inverse
@@ -122,10 +123,10 @@ class ChiSquare:
         test = "passes" if low <= self.value <= high else "fails"
         test = "fails on the low side" if self.value < low else test
         return (
-            f"The chi-square test {test} at 5 %: {self.value:,.1f} with {self.freedom:,} degrees "
-            f"of freedom, where {low:,.1f} to {high:,.1f} is expected. The standard deviation of "
-            f"unit weight is {self.factor:.2f}; it is near 1 if the assumed standard deviations "
-            "are right."
+            f"The chi-square test {test} at 5 %: {self.value:,.1f} with "
+            f"{counted(self.freedom, 'degree')} of freedom, where {low:,.1f} to {high:,.1f} is "
+            f"expected. The standard deviation of unit weight is {self.factor:.2f}; it is near 1 "
+            "if the assumed standard deviations are right."
         )
 
 
@@ -135,9 +136,17 @@ class Screening(NamedTuple):
 
 
 def screen(
-    residuals: FloatArray, weights: FloatArray, redundancy: FloatArray, test: ChiSquare
+    residuals: FloatArray,
+    weights: FloatArray,
+    redundancy: FloatArray,
+    test: ChiSquare,
+    rival: float = 0.0,
 ) -> Screening:
-    """Bonferroni's test, against the assumed errors or the survey's own scatter if that is more."""
+    """Bonferroni's test, against the assumed errors or the survey's own scatter if that is more.
+
+    The scatter is that without the worst fault, which may be one of another kind with the score
+    `rival`.
+    """
     checked = (redundancy > CHECKED) & (weights > 0)
     scores = np.where(checked, residuals * np.sqrt(weights / np.maximum(redundancy, CHECKED)), 0)
     if test.freedom < 1 or not checked.any():
@@ -145,7 +154,9 @@ def screen(
     chance = SIGNIFICANCE / 2 / checked.sum()
     limit = -float(special.ndtri(chance))
     if test.freedom > 1:
-        without_worst = np.sqrt(max(test.value - np.max(scores**2), 0) / (test.freedom - 1))
+        without_worst = np.sqrt(
+            max(test.value - max(np.max(scores**2), rival**2), 0) / (test.freedom - 1)
+        )
         scatter = min(without_worst, 1.4826 * float(np.median(np.abs(scores[checked]))) * 1.2)
         limit = max(limit, -float(special.stdtrit(max(test.freedom - 1, 4), chance)) * scatter)
     return Screening(scores, limit)

@@ -12,11 +12,11 @@ from ..basics.arrays import BoolArray, FloatArray, IntArray
 from ..basics.errors import InputError
 from ..basics.names import name_key
 from ..reduction.normal_gravity import CLASSICAL_GRADIENT
+from .resets import find_resets
 
 TALLEST_TRIPOD = 10.0  # m; a larger instrument height is in another unit
 _ADMITTANCE = 0.0003  # mGal/hPa
 _PRESSURES = 300, 1100  # hPa
-RANGE_RESET = 1.0  # mGal between two readings at one station
 
 
 @dataclass(frozen=True)
@@ -52,7 +52,7 @@ class Breaks(NamedTuple):
     order: IntArray
     new_loop: BoolArray
     new_visit: BoolArray  # another station, a pause, or a marked tare
-    jump: BoolArray  # within a visit, as large as a range reset
+    reset: BoolArray  # of the range, within a visit
 
 
 @dataclass(frozen=True)
@@ -174,12 +174,10 @@ def find_breaks(readings: Readings, setup_gap: float, loop_gap: FloatArray | flo
     pause = np.diff(time, prepend=time[0])
     new_loop = changes(readings.meter) | changes(readings.group)
     new_loop |= pause > np.broadcast_to(loop_gap, len(order))[order]
-    stays = ~(new_loop | changes(readings.station) | (pause > setup_gap))
-    step = np.abs(np.diff(value, prepend=value[0]))
-    # Dial divisions scatter more than mGal.
-    usual = np.median(step[stays]) if stays.sum() > 4 else 0
-    new_visit = ~stays | readings.follows_tare[order]
-    return Breaks(order, new_loop, new_visit, ~new_visit & (step > max(RANGE_RESET, 20 * usual)))
+    new_segment = new_loop | readings.follows_tare[order]
+    new_visit = new_segment | changes(readings.station) | (pause > setup_gap)
+    reset = find_resets(value, readings.station[order], new_visit, new_segment)
+    return Breaks(order, new_loop, new_visit, reset)
 
 
 def form_setups(readings: Readings, setup_gap: float, loop_gap: FloatArray | float) -> Setups:

@@ -40,12 +40,13 @@ def snoop(
     is_outlier, found, is_beside = np.zeros((3, len(is_used)), bool)
     solution = solve(setups, is_used)
     for _ in range(_MOST_ROUNDS):
+        jumps, weights = np.zeros(len(is_used)), is_used / solution.error**2
+        if find_tares and solution.equations is not None and solution.test.freedom:
+            jumps = _tare_scores(setups, solution, solution.equations, is_outlier)
         scores, limit = screen(
-            solution.residual, is_used / solution.error**2, solution.redundancy, solution.test
+            solution.residual, weights, solution.redundancy, solution.test, jumps.max()
         )
-        sizes, jumps = np.abs(scores) * ~is_outlier, np.zeros(len(scores))
-        if find_tares and solution.equations is not None and np.isfinite(limit):
-            jumps = _tare_scores(setups, solution, solution.equations, is_outlier) / _TARE_HANDICAP
+        sizes, jumps = np.abs(scores) * ~is_outlier, jumps / _TARE_HANDICAP
         largest = max(sizes.max(), jumps.max())
         if largest <= limit:
             break

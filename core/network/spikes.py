@@ -7,14 +7,13 @@ from typing import NamedTuple
 import numpy as np
 
 from ..basics.arrays import BoolArray, FloatArray, IntArray
-from .setups import RANGE_RESET, Breaks, Readings, medians
+from .setups import Breaks, Readings
 
 SCATTERS = 5.0  # from the median, for a spike; field readings have long tails
 ROUNDING = 1 + 1e-6  # typed values may meet a limit exactly
 _MAD_TO_SD = 1.4826
 _WINDOW = 9  # readings; in a long set-up the meter drifts and the wind changes
 _FEWEST_STEPS = 8  # between readings, to show a meter's scatter in spite of a spike
-_NO_RESET = 0.2  # of a jump; other stations that show less of it prove it a spike
 
 
 class Spikes(NamedTuple):
@@ -30,7 +29,7 @@ def find_spikes(readings: Readings, breaks: Breaks, least: float, meters: int) -
     """
     order = breaks.order
     value, meter = readings.value[order], readings.meter[order]
-    starts = breaks.new_visit | _true_resets(readings, breaks)
+    starts = breaks.new_visit | breaks.reset
     scatter = _meter_scatter(value, meter, starts, meters)
     around = _windows(value, starts)
     middle = _row_medians(around)
@@ -64,36 +63,3 @@ def _row_medians(values: FloatArray) -> FloatArray:
     """Ten times as fast as `nanmedian`."""
     known, rows, ranked = np.isfinite(values).sum(axis=1), np.arange(len(values)), np.sort(values)
     return (ranked[rows, (known - 1) // 2] + ranked[rows, known // 2]) / 2
-
-
-def _true_resets(readings: Readings, breaks: Breaks) -> BoolArray:
-    """A range reset lasts. A spike is undone in its set-up, or does not show at other stations."""
-    is_reset = breaks.jump.copy()
-    value, visit = readings.value[breaks.order], np.cumsum(breaks.new_visit) - 1
-    step, at = np.diff(value, prepend=0), np.flatnonzero(is_reset)
-    for first, second in zip(at, at[1:]):
-        is_undone = abs(step[first] + step[second]) < RANGE_RESET
-        if is_reset[first] and visit[first] == visit[second] and is_undone:
-            is_reset[[first, second]] = False
-    size = np.bincount(visit)
-    is_last = np.append(breaks.new_visit[1:], True)
-    is_lone = (is_last | np.roll(breaks.new_visit, 1)) & (size[visit] > 2)
-    if not (is_reset & is_lone).any():
-        return is_reset
-    firsts = np.flatnonzero(breaks.new_visit)
-    station, level = readings.station[breaks.order][firsts], medians(value, visit)
-    segment = np.cumsum(breaks.new_loop | readings.follows_tare[breaks.order])[firsts]
-    for row in np.flatnonzero(is_reset & is_lone):
-        # Most of the visit's readings are on one side of the jump, and count for that side.
-        is_later = np.arange(len(firsts)) >= visit[row] + is_last[row]
-        is_near = segment == segment[visit[row]]
-        before, after = (
-            dict(zip(station[side].tolist(), level[side].tolist()))
-            for side in (
-                np.flatnonzero(is_near & ~is_later),
-                np.flatnonzero(is_near & is_later)[::-1],
-            )
-        )
-        changes = [after[name] - before[name] for name in before.keys() & after.keys()]
-        is_reset[row] = not changes or abs(np.median(changes)) > _NO_RESET * abs(step[row])
-    return is_reset

@@ -25,6 +25,7 @@ class AdjustedSurvey:
     verdict: IntArray  # by reading; a spike keeps its verdict if it is used all the same
     setup: IntArray  # by reading: its number in `setups`, or −1 if it is left out
     setups: Setups  # their rows count all the survey's readings
+    is_divided: BoolArray  # by set-up: its few readings differ, and nothing says which is wrong
     adjustment: Adjustment
     reading_scatter: FloatArray  # by meter
 
@@ -51,21 +52,21 @@ def adjust_survey(
     )
     verdict[np.flatnonzero(is_used)[spikes.is_spike]] = Verdict.SPIKE
 
-    def adjust(progress: Progress) -> tuple[AdjustedSurvey, BoolArray]:
+    def adjust(progress: Progress) -> AdjustedSurvey:
         chosen = verdict == Verdict.USED if settings.leave_out else is_used
         setups, setup = _setups_of(survey, chosen)
         is_divided = _divided(setups, spikes.scatter, settings.repeat_limit)
         # One of its readings is wrong, so its mean may be off by half their spread.
         setups = replace(setups, error=np.maximum(setups.error, is_divided * setups.spread / 2))
         adjusted = adjust_network(setups, bases, survey.stations, settings, progress, survey.meters)
-        return AdjustedSurvey(verdict, setup, setups, adjusted, spikes.scatter), is_divided
+        return AdjustedSurvey(verdict, setup, setups, is_divided, adjusted, spikes.scatter)
 
-    result, is_divided = adjust(progress.part(0, 0.6))
-    if is_divided.any() and not settings.is_classical:
-        wrong = _outvoted_by_network(survey, result, is_divided, settings.setup_error)
+    result = adjust(progress.part(0, 0.6))
+    if result.is_divided.any() and not settings.is_classical:
+        wrong = _outvoted_by_network(survey, result, settings.setup_error)
         verdict[wrong] = Verdict.SPIKE
         if wrong and settings.leave_out:
-            result, _ = adjust(progress.part(0.6, 1))
+            result = adjust(progress.part(0.6, 1))
     return result
 
 
@@ -84,16 +85,14 @@ def _divided(setups: Setups, scatter: FloatArray, least: float) -> BoolArray:
     return (setups.spread > widest * ROUNDING) & (setups.count <= _MOST_IN_DISPUTE)
 
 
-def _outvoted_by_network(
-    survey: Survey, result: AdjustedSurvey, is_divided: BoolArray, setup_error: float
-) -> list[int]:
+def _outvoted_by_network(survey: Survey, result: AdjustedSurvey, setup_error: float) -> list[int]:
     """Where a set-up's own readings give no majority, other visits to its station may decide."""
     adjusted = result.adjustment
     wrong: list[int] = []
     solution, is_used = adjusted.findings.solution, adjusted.findings.is_used
     for at, number in enumerate(np.flatnonzero(adjusted.is_tied)):
         share = solution.redundancy[at] if is_used[at] else 1.0
-        if not is_divided[number] or share < _WELL_CHECKED:
+        if not result.is_divided[number] or share < _WELL_CHECKED:
             continue
         rows, meter = np.flatnonzero(result.setup == number), result.setups.meter[number]
         apart = solution.scale[meter] * (survey.readings.value[rows] - result.setups.value[number])

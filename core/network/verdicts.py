@@ -17,6 +17,7 @@ class Verdict(IntEnum):
     SPIKE = 5
 
 
+LIMITS = Verdict.SETTLING, Verdict.TILT, Verdict.SD  # that the user sets
 # By verdict. Scripts find these words in the outputs.
 REASONS = "", "excluded", "settling time", "tilt", "standard deviation", "spike"
 

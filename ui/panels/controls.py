@@ -52,7 +52,7 @@ class MessageLine(QLabel):
         self.setWordWrap(True)
         self.setAlignment(Qt.AlignmentFlag.AlignTop)
         self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
-        self.setFixedHeight(2 * self.fontMetrics().lineSpacing() + 4)
+        self.setFixedHeight(2 * self.fontMetrics().lineSpacing() + 2)
 
     def say(self, text: str) -> None:
         """The tooltip has the whole of a long message."""

@@ -38,6 +38,9 @@ def against_time(story: NetworkStory) -> Any:
     figure, panels = figures.new_figure(height, count, sharex=True)
     drift, residuals, dots = panels[0], panels[-1], figures.dots(4 * len(hours))
     breaks = np.flatnonzero(np.diff(setups.segment)) + 1
+    # A set-up that is left out would flatten the others.
+    reach = 1.5 * max(np.abs(solution.residual[found.is_used]).max(), 0.005)
+    residual = solution.residual.clip(-reach, reach)
     for number in np.unique(setups.meter):
         own, colour = setups.meter == number, meter_colour(number)
         line = (
@@ -46,12 +49,12 @@ def against_time(story: NetworkStory) -> Any:
         )
         label = figures.literal(story.meters[number], 20) if number < 12 else None
         drift.plot(*line, color=colour, lw=1, label=label)
-        drift.scatter(hours[own], (solution.drift + solution.residual)[own], color=colour, **dots)
-        residuals.scatter(hours[own], solution.residual[own], color=colour, **dots)
+        drift.scatter(hours[own], (solution.drift + residual)[own], color=colour, **dots)
+        residuals.scatter(hours[own], residual[own], color=colour, **dots)
     if (odd := found.is_outlier).any():
         residuals.scatter(
             hours[odd],
-            solution.residual[odd],
+            residual[odd],
             s=70,
             facecolors="none",
             edgecolors=RED,

@@ -10,7 +10,7 @@ import numpy as np
 from ...core.basics.arrays import FloatArray
 from ...core.formats.tables.times import to_datetime
 from ...core.network.adjustment import meter_errors
-from ...core.network.verdicts import Verdict
+from ...core.network.verdicts import LIMITS
 from ..report import Report, fixed, with_error
 from .network_figures import LONGEST_SHOWN_PAUSE, against_time, network_map
 from .story import NetworkStory
@@ -29,7 +29,8 @@ def network_report(story: NetworkStory, warnings: Sequence[str]) -> bytes:
     report.warnings(text for text in warnings if text != str(solution.test))
     report.figure(
         against_time(story),
-        "Drift, any tide correction, and residuals against time. Each dot is a set-up. The drift "
+        "Drift, any tide correction, and residuals against time. Each dot is a set-up. An outlier "
+        "that is far off the scale is drawn at its edge. The drift "
         f"of each loop starts at 0. Gaps of more than {LONGEST_SHOWN_PAUSE:g} hours are drawn as "
         f"{LONGEST_SHOWN_PAUSE:g} hours.",
     )
@@ -102,7 +103,7 @@ def _list_left_out(report: Report, story: NetworkStory) -> None:
         f"{len(rows):,} of {len(reasons):,} complete readings: {each}." if rows else "None."
     )
     if rows:
-        rows.sort(key=lambda row: (Verdict.USED < verdict[row] < Verdict.SPIKE, reasons[row]))
+        rows.sort(key=lambda row: (verdict[row] in LIMITS, reasons[row]))
         report.table(
             ("Source", "Station", "Time (UTC)", "Reason", "Residual (mGal)"),
             [

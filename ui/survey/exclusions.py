@@ -4,13 +4,11 @@ undo and its prompts to save, and lets algorithms see them at once."""
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Sequence
-from contextlib import suppress
 from functools import partial
-from typing import Any, cast
 
 from qgis.core import QgsFeatureRequest, QgsProject, QgsVectorDataProvider, QgsVectorLayer
 from qgis.PyQt import sip
-from qgis.PyQt.QtCore import QObject, QTimer, pyqtSignal
+from qgis.PyQt.QtCore import pyqtSignal
 from qgis.PyQt.QtGui import QKeySequence
 
 from ...core.basics.errors import InputError
@@ -18,6 +16,7 @@ from ...core.basics.exclusion import EXCLUDE, excluded
 from ..compat import integer_field, to_text
 from ..panels.controls import DockToolbar
 from ..styles import show_excluded
+from .layer_watch import LayerWatch
 
 _COMMANDS = {True: "Exclude", False: "Restore"}  # in the layer's undo stack
 
@@ -76,15 +75,14 @@ def _as_field_value(layer: QgsVectorLayer, index: int, is_excluded: bool) -> obj
     return is_excluded if "bool" in field.typeName().lower() else str(int(is_excluded))
 
 
-class Exclusions(QObject):
+class Exclusions(LayerWatch):
     """One tab's marks, with its Undo, Redo and Save buttons."""
 
-    changed = pyqtSignal()  # the layer's data did, by whatever means; once for a burst of edits
     remarked = pyqtSignal(str)
 
     def __init__(self, toolbar: DockToolbar, project: QgsProject) -> None:
-        super().__init__(cast(Any, toolbar))  # PyQt6's stubs want a parent of the same class
-        self.layer: QgsVectorLayer | None = None
+        super().__init__(toolbar)
+        self._project = project
         self.undo = toolbar.button("Undo", "mActionUndo", "Undo the last change to the layer.")
         self.redo = toolbar.button("Redo", "mActionRedo", "Redo the change that was undone.")
         self.save = toolbar.button(
@@ -95,21 +93,12 @@ class Exclusions(QObject):
         self.undo.triggered.connect(partial(self._on_layer, lambda x: x.undoStack().undo()))
         self.redo.triggered.connect(partial(self._on_layer, lambda x: x.undoStack().redo()))
         self.save.triggered.connect(partial(self._on_layer, self._commit))
-        self._soon = QTimer(self)
-        self._soon.setSingleShot(True)
-        self._soon.timeout.connect(self._announce)
+        self.changed.connect(self._enable)
         project.projectSaved.connect(self._save_with_project)
         self._enable()
 
     def watch(self, layer: QgsVectorLayer | None) -> None:
-        if self.layer is not None and not sip.isdeleted(self.layer):
-            for signal in _signals_of_change(self.layer):
-                with suppress(TypeError):
-                    signal.disconnect(self._note_change)
-        self._soon.stop()
-        self.layer = layer
-        for signal in [] if layer is None else _signals_of_change(layer):
-            signal.connect(self._note_change)
+        super().watch(layer)
         self._enable()
 
     def mark(self, ids: Iterable[int], is_excluded: bool) -> int:
@@ -120,15 +109,8 @@ class Exclusions(QObject):
             self.remarked.emit(str(refusal))
             return 0
 
-    def _note_change(self, *_: object) -> None:
-        self._soon.start(0)
-
-    def _announce(self) -> None:
-        self._enable()
-        self.changed.emit()
-
     def _enable(self) -> None:
-        layer = self.layer
+        layer = None if self.layer is None or sip.isdeleted(self.layer) else self.layer
         self.undo.setEnabled(layer is not None and layer.undoStack().canUndo())
         self.redo.setEnabled(layer is not None and layer.undoStack().canRedo())
         self.save.setEnabled(layer is not None and layer.isModified())
@@ -150,17 +132,13 @@ class Exclusions(QObject):
             self.remarked.emit(f"Saved in {layer.source().partition('|')[0]}")
 
     def _save_with_project(self) -> None:
-        """Unless the layer has other edits too, which the user may not want to keep."""
-        if self.layer is None or not self.layer.isModified():
-            return
-        if has_only_marks(self.layer):
-            self._commit(self.layer)
-        else:
-            self.remarked.emit("The project is saved, but the layer is not. Press Save here too.")
-
-
-def _signals_of_change(layer: QgsVectorLayer) -> list[Any]:
-    return [
-        *(layer.undoStack().indexChanged, layer.editingStopped, layer.afterCommitChanges),
-        *(layer.subsetStringChanged, layer.dataSourceChanged, layer.dataChanged),
-    ]
+        """Of every layer, unless it has other edits too, which the user may not want to keep."""
+        for layer in self._project.mapLayers().values():
+            if not (isinstance(layer, QgsVectorLayer) and layer.isModified()):
+                continue
+            if layer.undoStack().index() and has_only_marks(layer):
+                self._commit(layer)
+            elif layer is self.layer:
+                self.remarked.emit(
+                    "The project is saved, but the layer is not. Press Save here too."
+                )

@@ -124,9 +124,13 @@ def _draw(painter: QPainter, series: Series, pixels: FloatArray) -> None:
 
 
 def _draw_key(painter: QPainter, box: QRectF, labelled: Sequence[Series]) -> None:
-    x, y, metrics = box.left() + 6, box.top() - _KEY / 2, painter.fontMetrics()
-    for series in labelled:
-        width = metrics.horizontalAdvance(series.label) + 26
+    """If they do not all fit, the first ones are left out."""
+    x, y, metrics = float(_EDGE), box.top() - _KEY / 2, painter.fontMetrics()
+    widths = [metrics.horizontalAdvance(series.label) + 26 for series in labelled]
+    x = max(min(box.left(), box.right() - sum(widths)), x)
+    while len(labelled) > 1 and x + sum(widths) > box.right() + 10:
+        labelled, widths = labelled[1:], widths[1:]
+    for series, width in zip(labelled, widths):
         sample = [[x, y], [x + 12, y]] if series.look is Look.LINE else [[x + 6, y]]
         _draw(painter, series, np.array(sample))
         painter.setPen(pen(BLACK))

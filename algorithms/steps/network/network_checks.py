@@ -6,11 +6,12 @@ import numpy as np
 from scipy.spatial import cKDTree
 
 from ....core.basics.errors import InputError
-from ....core.basics.names import quoted
-from ....core.network.adjustment import Adjustment, meter_errors
+from ....core.basics.names import counted, quoted
+from ....core.network.adjustment import meter_errors
 from ....core.network.checks import has_no_repeats, misfits_bases, odd_scales, setup_warnings
 from ....core.network.survey import AdjustedSurvey
 from ....core.numerics.ellipsoid import rough_metres
+from ....ui.readings.story import NetworkStory
 from ...adapters.crs import geographic_crs, transform_points
 from ...log import Labels, Notes
 from .bases import untied_warnings
@@ -19,21 +20,27 @@ from .network_input import NetworkInput
 _ONE_MARK = 15.0  # m between two GPS positions of it
 
 
-def describe_findings(network: NetworkInput, adjusted: Adjustment, is_classical: bool) -> Notes:
+def describe_findings(story: NetworkStory, is_classical: bool) -> Notes:
+    adjusted = story.result.adjustment
     found, notes = adjusted.findings, Notes()
     setups, solution = found.setups, found.solution
     notes.info(
-        f"{len(setups.time):,} set-ups at {len(np.unique(setups.station)):,} stations, in "
-        f"{len(np.unique(setups.loop)):,} loops."
+        f"{counted(len(setups.time), 'set-up')} at "
+        f"{counted(len(np.unique(setups.station)), 'station')}, in "
+        f"{counted(len(np.unique(setups.loop)), 'loop')}."
     )
     (notes.warn if solution.test.is_too_large else notes.info)(str(solution.test))
     if np.ptp(adjusted.meter_factors):
-        errors = zip(network.meters, meter_errors(adjusted))
+        errors = zip(story.meters, meter_errors(adjusted))
         each = ", ".join(f'"{name}" {error:.4f}' for name, error in errors if np.isfinite(error))
         notes.info(f"The meters are weighted by the scatter of their set-ups, in mGal: {each}.")
-    notes.warn(*untied_warnings(adjusted.untied, network.names, "a base station"))
-    notes.warn(*setup_warnings(adjusted, network.names, is_classical))
-    if again := [name for name, why in zip(network.names, adjusted.remeasure) if why]:
+    notes.warn(*untied_warnings(adjusted.untied, story.names, "a base station"))
+    notes.warn(
+        *setup_warnings(
+            story.result, story.names, lambda row: str(story.sources[row]), is_classical
+        )
+    )
+    if again := [name for name, why in zip(story.names, adjusted.remeasure) if why]:
         notes.info(f"Stations to measure again: {quoted(again)}.")
     return notes
 

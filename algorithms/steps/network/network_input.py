@@ -154,8 +154,9 @@ def _warn_of_moved_stations(
     np.fmax.at(moved, station, 2 * np.linalg.norm(metres - middle[station], axis=1))
     if spread := {names[i]: moved[i] for i in np.flatnonzero(moved > _FURTHEST_REPEAT)}:
         given.log.warn(
-            f"{describe_spread(spread, 'position')} Two stations may share a name. If the station "
-            "numbers start again on each survey line, import the readings with NAME_WITH_LINE."
+            f"{describe_spread(spread, 'position')} Two stations may share a name, or the name "
+            "was not changed in the meter. If the station numbers start again on each survey line, "
+            "import the readings with NAME_WITH_LINE."
         )
 
 

@@ -70,7 +70,7 @@ def adjust(job: NetworkJob, label: Labels, progress: Progress) -> tuple[NetworkS
     for part in (
         describe_rejections(story, label),
         describe_losses(story, known),
-        describe_findings(network, adjusted, settings.is_classical),
+        describe_findings(story, settings.is_classical),
         check_network(network, result, is_base_unit_stated, label),
     ):
         notes.messages += part.messages

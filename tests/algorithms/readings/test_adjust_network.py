@@ -95,7 +95,7 @@ def test_loops_from_pauses_and_fields_tares_and_range_resets(qgis_app):
     assert gravity(readings("ABCCDBA", [0, 30, 60, 65, 90, 120, 150], step), log) == pytest.approx(
         TRUE, abs=1e-6
     )
-    assert 'at "C". The jump is treated as a range reset' in log.warnings[0]
+    assert 'at "C" ("survey", feature 4; +40.005 mGal). The jump is treated as' in log.warnings[0]
 
 
 @pytest.mark.slow

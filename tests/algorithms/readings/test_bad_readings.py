@@ -1,10 +1,13 @@
 """Spikes, limits, marks and the meters' weights. `scripts/test -rP` prints the figures."""
 
+import re
+
 import numpy as np
 import pytest
 
-from support.layers import Log, column, refusal, report_text, rows, run, table
+from support.layers import Log, column, opened, refusal, report_text, rows, run, table
 from support.readings import GRAVITY, ROUTE, joined, readings_layer, survey_columns, without
+from support.tables import REFERENCE
 
 
 def adjusted(columns, log=None, **parameters):
@@ -67,7 +70,9 @@ def test_a_spike_gives_the_result_without_that_reading(row, size, repeats):
 
 @pytest.mark.slow
 def test_two_readings_that_nothing_decides_between_get_a_wide_error():
-    result = adjusted(with_spike(2, 0.3, route="ABACA", repeats=2))
+    log = Log()
+    result = adjusted(with_spike(2, 0.3, route="ABACA", repeats=2), log)
+    assert any('differ at "B" ("M1.txt", line 3; +0.30' in text for text in log.warnings)
     stations = {row["station"]: row for row in rows(result["OUTPUT"])}
     assert left_out(result) == {} and stations["B"]["remeasure"] == "readings differ"
     assert abs(stations["B"]["gravity"] - GRAVITY["B"]) < 2 * stations["B"]["gravity_sd"]
@@ -172,3 +177,29 @@ def test_a_noisy_meter_gets_little_weight_and_the_report_lists_the_gravity():
     text = report_text(weighted["REPORT"]).replace("\N{MINUS SIGN}", "-")
     for row in rows(weighted["OUTPUT"]):
         assert f"{row['station']} {row['gravity']:.4f} {row['gravity_sd']:.4f}" in text
+
+
+@pytest.mark.slow
+def test_a_tare_and_a_bad_setup_are_named_by_file_line_and_size():
+    columns, log = survey_columns(ROUTE + ROUTE[1:], 2), Log()
+    columns["corrected"][26:] += 0.4
+    columns["corrected"][6:8] -= 0.2
+    adjusted(columns, log)
+    said = " ".join(log.warnings)
+    assert re.search(r'before the set-up at "D" \("M1.txt", line 27; \+0.4[01]\d mGal\)', said)
+    assert re.search(r'outlier at "D" \("M1.txt", line 7; -0.(19|20)\d mGal\)', said)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("suffix", [".gpkg", ".shp"])
+def test_a_run_that_erases_saved_marks_names_them(tmp_path, suffix):
+    book, path = str(REFERENCE / "readings" / "cg6.dat"), str(tmp_path / f"readings{suffix}")
+    layer = opened(run("importreadings", INPUT=book, OUTPUT=path)["OUTPUT"])
+    row = list(layer.getFeatures())[1]
+    layer.dataProvider().changeAttributeValues({row.id(): {row.fieldNameIndex("exclude"): 1}})
+    del layer
+    logs = Log(), Log()
+    for log in logs:
+        run("importreadings", log, INPUT=book, OUTPUT=path)
+    lost = [[text for text in log.warnings if "excluded rows" in text] for log in logs]
+    assert f'"cg6.dat", line {row["file_line"]}.' in lost[0][0] and not lost[1]

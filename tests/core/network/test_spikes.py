@@ -81,6 +81,34 @@ def test_a_range_reset_is_no_spike_even_before_the_last_reading(first):
     assert gravity(result) == pytest.approx([0, 7, 14, 21], abs=0.01)
 
 
+@pytest.mark.parametrize("row", range(18))
+def test_a_mistyped_digit_in_one_of_two_readings_spoils_no_other_station(row):
+    survey = loops(2)
+    clean, result = (adjust_survey(x, None, SETTINGS) for x in (survey, changed(survey, row, 10)))
+    assert gravity(result) == pytest.approx(gravity(clean), abs=0.005)
+
+
+def test_two_readings_at_a_station_seen_once_are_doubted_and_not_taken_for_a_reset():
+    result = adjust_survey(changed(loops(2, route=(0, 1, 2, 3, 0)), 5, 10), None, SETTINGS)
+    assert result.is_divided.tolist() == [0, 0, 1, 0, 0] and not result.setups.is_reset.any()
+    assert gravity(result)[[1, 3]] == pytest.approx([7, 21], abs=0.01)
+
+
+def test_a_reset_and_the_reset_back_are_both_kept():
+    survey = changed(loops(2, route=(0, 1, 2, 3, 0)), slice(3, 7), 50)
+    result = adjust_survey(survey, None, SETTINGS)
+    assert result.setups.is_reset.sum() == 2
+    assert gravity(result) == pytest.approx([0, 7, 14, 21], abs=0.02)
+
+
+@pytest.mark.parametrize("size", [0.3, 5])
+def test_a_tare_is_found_in_a_survey_with_few_repeats(size):
+    survey = loops(1, route=(0, 1, 2, 3, 1, 4, 2, 0, 5, 4, 3, 2, 5, 0))
+    result = adjust_survey(changed(survey, slice(10, None), size), None, SETTINGS)
+    assert np.flatnonzero(result.adjustment.findings.follows_found_tare).tolist() == [10]
+    assert gravity(result) == pytest.approx(7 * np.arange(6), abs=0.02)
+
+
 def test_a_long_drifting_record_loses_only_its_spike():
     time = 60.0 * np.arange(600)
     value = 0.5 * time / time[-1] + np.random.default_rng(3).normal(0, 0.002, 600)

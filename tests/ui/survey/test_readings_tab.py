@@ -178,6 +178,31 @@ def test_settings_apply_and_stay_with_their_own_survey(page, layer, project, tmp
     assert page.story.is_rejected.sum() == 11
 
 
+def test_it_follows_the_base_stations_and_misses_them(page, project):
+    bases = project.addMapLayer(table(station=["A"], gravity=[100]))
+    page.settings = {"BASES": bases.id()}
+    page.refresh()
+    bases.startEditing()
+    bases.changeAttributeValue(1, 1, 200)
+    settle()
+    assert page.stations.gravity()["A"] == 200
+    project.removeMapLayer(bases.id())
+    settle()
+    assert not page.stations.gravity() and "Press Settings" in page.message.text()
+
+
+def test_it_says_which_warnings_an_edit_has_ended(dock, tmp_path):
+    columns = survey_columns()
+    columns["corrected"][7] += 0.3
+    saved(columns, tmp_path / "spike.gpkg")
+    dock.open()
+    settle()
+    page = dock.pages["readings"]
+    assert page.warnings.text() == "1 warning"
+    click_reading(page, 7)
+    assert page.message.text().startswith('No longer: The reading in "M1.txt", line 8')
+
+
 def test_it_starts_from_the_settings_of_the_last_adjustment(dock, layer, project):
     bases = project.addMapLayer(table(station=["B"], gravity=[500]))
     bases.setName("Bases")
@@ -198,8 +223,10 @@ def test_what_a_project_of_version_1_keeps_is_read(dock, layer, project):
 
 def test_saving_the_project_saves_the_marks_but_no_other_edits(page, layer, project, tmp_path):
     click_reading(page, 7)
+    page.picker.choose(saved(survey_columns("BCB"), tmp_path / "other.gpkg"))
     project.write(str(tmp_path / "day.qgz"))
     assert marked(QgsVectorLayer(layer.source())) == [7]
+    page.picker.choose(layer)
     settle()
     click_reading(page, 8)
     layer.deleteFeature(1)

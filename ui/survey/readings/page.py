@@ -13,6 +13,7 @@ from qgis.PyQt.QtWidgets import QLabel, QSplitter
 
 from ....core.basics.arrays import BoolArray, IntArray
 from ....core.basics.errors import Cancelled, InputError
+from ....core.basics.names import counted
 from ....core.basics.progress import Progress
 from ....core.network.equations import ChiSquare
 from ... import manual
@@ -20,6 +21,7 @@ from ...panels.waiting import modal_progress
 from ...readings.story import NetworkStory
 from ..exclusions import Exclusions, excluded_ids
 from ..layer_picker import LayerPicker
+from ..layer_watch import LayerWatch
 from ..page import Page
 from . import settings
 from .plots import ReadingPlots
@@ -66,7 +68,9 @@ class ReadingsPage(Page):
         self._add_buttons()
         self._lay_out()
         self.picker.chosen.connect(self._open)
-        self.marks.changed.connect(self.refresh)
+        self._bases = LayerWatch(self)
+        for watch in (self.marks, self._bases):
+            watch.changed.connect(self.refresh)
         self.marks.remarked.connect(self._remark_on)
         self.plots.picked.connect(self._pick)
         self.tree.chosen.connect(self._look_at)
@@ -90,6 +94,7 @@ class ReadingsPage(Page):
             return
         self._is_busy = True
         try:
+            self._bases.watch(settings.base_layer(self.settings, self.project))
             with modal_progress(self, "Adjusting the network…", 1000) as progress:
                 story, warnings = self._adjust(self.settings, progress)
         except InputError as refusal:
@@ -128,10 +133,11 @@ class ReadingsPage(Page):
 
     def _lay_out(self) -> None:
         panes = QSplitter()
-        for stretch, pane in ((0, self.tree), (1, self.plots), (0, self.stations)):
+        widths = self.tree.wanted_width, 480, self.stations.wanted_width
+        for number, pane in enumerate((self.tree, self.plots, self.stations)):
             panes.addWidget(pane)
-            panes.setStretchFactor(panes.count() - 1, stretch)
-        panes.setSizes([self.tree.wanted_width, 300, self.stations.wanted_width])
+            panes.setStretchFactor(number, int(pane is self.plots))
+        panes.setSizes(widths)
         self.body.addWidget(panes)
         self.test.setStyleSheet("font-weight: bold; margin-left: 6px")
         self.foot.addWidget(self.warnings)
@@ -143,6 +149,7 @@ class ReadingsPage(Page):
         self.layer, self.story = layer, None
         self._adjust = None if layer is None else self._adjuster.for_layer(layer)
         self.marks.watch(layer)
+        self._bases.watch(None)
         self.tree.build(None)
         self._clear_results(_WELCOME)
         for action in (self.edit_settings, self.run, self.zoom):
@@ -165,7 +172,7 @@ class ReadingsPage(Page):
         self.test.setText(_test_text(test))
         self.test.setToolTip(f"<p>{test}</p>")
         news = self.warnings.show_warnings([text for text in warnings if text != str(test)])
-        self.message.say(self._remark or (" ".join(news) if is_same else "") or _HINT)
+        self.message.say(self._remark or (news if is_same else "") or _HINT)
         if not is_same:
             self._follow_selection()
 
@@ -263,4 +270,4 @@ def _test_text(test: ChiSquare) -> str:
         return "No χ² test:\nnothing is measured twice"
     low, high = test.limits
     outcome = "too high" if test.value > high else "low" if test.value < low else "passes"
-    return f"χ² = {test.value:,.1f}, {outcome}\n{test.freedom:,} degrees of freedom"
+    return f"χ² = {test.value:,.1f}, {outcome}\n{counted(test.freedom, 'degree')} of freedom"

@@ -10,6 +10,7 @@ from qgis.PyQt.QtWidgets import QVBoxLayout, QWidget
 
 from ....core.basics.arrays import BoolArray, FloatArray, IntArray
 from ....core.network.setups import medians
+from ....core.network.verdicts import LIMITS
 from ...figures import BLACK, GREY, RED
 from ...panels.axes import Ticks
 from ...panels.viewport import Viewport
@@ -20,9 +21,9 @@ from .reading_plot import ReadingPlot
 from .time_axis import TimeAxis
 
 _SELECTED = "#ffe14d"  # as on the map
+_PALE = "#c4c4c4"
 _LEAST_RANGE = 0.01  # mGal
 _BEYOND = 0.16  # of the range: where readings that are off the scale are drawn
-_MOST_IN_KEY = 4
 
 
 class ReadingPlots(QWidget):
@@ -40,6 +41,7 @@ class ReadingPlots(QWidget):
         layout = QVBoxLayout(self)
         layout.setContentsMargins(0, 0, 0, 0)
         layout.setSpacing(0)
+        self.setMinimumWidth(300)
         for plot, height in ((self.drift, 8), (self.tide, 3), (self.residuals, 8)):
             layout.addWidget(plot, height)
             plot.picked.connect(self.picked)
@@ -111,21 +113,25 @@ class ReadingPlots(QWidget):
         is_excluded, meter = story.survey.is_excluded[rows], story.survey.readings.meter[rows]
         is_rejected = (story.is_rejected | story.is_in_outlier)[rows]
         is_used = ~(is_excluded | is_rejected)
+        is_limited = is_rejected & np.isin(story.result.verdict[rows], LIMITS)
         places = _within_scale(places, is_used)
         is_selected = self._is_selected[rows]
         series = [*lines]
         if not is_selected.all() or len(rows) == 1:
             series.append(Series(places[is_selected], Look.DOTS, _SELECTED, 12))
-        has_key = plot is self.drift
         size = 2 if plot is self.tide else 4 if len(rows) > 150 else 6
+        series.append(Series(places[is_limited], Look.DOTS, _PALE, size, "Beyond a limit"))
         for number in np.unique(meter):
-            label = story.meters[number][:16] if has_key and number < _MOST_IN_KEY else ""
+            label = story.meters[number][:16]
             own = places[is_used & (meter == number)]
             series.append(Series(own, Look.DOTS, meter_colour(number), size, label))
+        wrong = places[is_rejected & ~is_limited]
         series += [
-            Series(places[is_rejected], Look.RINGS, RED, 8, "Rejected" if has_key else ""),
-            Series(places[is_excluded], Look.CROSSES, BLACK, 7, "Excluded" if has_key else ""),
+            Series(wrong, Look.RINGS, RED, 8, "Rejected"),
+            Series(places[is_excluded], Look.CROSSES, BLACK, 7, "Excluded"),
         ]
+        if plot is not self.drift:
+            series = [one._replace(label="") for one in series]
         plot.show_readings(rows, places, series, self._across)
 
     def _describe(self, row: int) -> str:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from pathlib import Path
 from typing import Any
 
 from qgis.core import (
@@ -12,6 +13,7 @@ from qgis.core import (
 )
 from qgis.PyQt.QtWidgets import QDialog, QDialogButtonBox, QVBoxLayout, QWidget
 
+from ....core.basics.errors import InputError
 from ...importing.parameter_form import ParameterForm
 from ...records import steps_of
 from ..memory import recall, remember
@@ -32,6 +34,17 @@ def settings_for(
 def keep_settings(layer: QgsVectorLayer, settings: Settings, project: QgsProject) -> None:
     others = {key: kept for key, kept in _all_kept(project).items() if project.mapLayer(key)}
     remember(project, KEY, settings=others | {layer.id(): settings})
+
+
+def base_layer(settings: Settings, project: QgsProject) -> QgsVectorLayer | None:
+    """None if there are no base stations, or they are in a file of their own."""
+    source = str(settings.get("BASES", ""))
+    layer = project.mapLayer(source)
+    if source and layer is None and not Path(source.partition("|")[0]).exists():
+        raise InputError(
+            "The layer of base stations is no longer there. Press Settings, and choose it again."
+        )
+    return layer if isinstance(layer, QgsVectorLayer) else None
 
 
 def ask_for_settings(

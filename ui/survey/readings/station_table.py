@@ -25,7 +25,7 @@ from ...report import fixed
 Role = Qt.ItemDataRole
 _COLUMNS = {
     "Station": "Red if it should be measured again. Point at it for the reason.",
-    "Gravity": "The adjusted gravity, in mGal.",
+    "Gravity": "The adjusted gravity. Without base stations, it is relative to the first station.",
     "Error": "Its standard error, in mGal.",
     "Change": "How far the last change to the readings or the settings moved it, in mGal.",
 }
@@ -37,7 +37,7 @@ class _Stations(QAbstractTableModel):
         super().__init__()
         self.names: list[str] = []
         self.remeasure: list[str] = []
-        self.numbers = np.empty((0, 3))
+        self.numbers, self.is_relative = np.empty((0, 3)), False
 
     def rowCount(self, parent: object = None) -> int:
         return len(self.names)
@@ -51,6 +51,8 @@ class _Stations(QAbstractTableModel):
         heading = list(_COLUMNS)[section]
         if role == Role.ToolTipRole:
             return _COLUMNS[heading]
+        if heading == "Gravity":
+            heading = "Relative (mGal)" if self.is_relative else "Gravity (mGal)"
         return heading if role == Role.DisplayRole else None
 
     def data(self, index: QModelIndex, role: int = 0) -> Any:
@@ -81,7 +83,7 @@ class StationTable(QTableView):
         self.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 4)
         self.horizontalHeader().setStretchLastSection(True)
         self.horizontalHeader().setHighlightSections(False)
-        for column, widest in enumerate(("Station 00", "000,000.0000", "0.0000", "−0.0000")):
+        for column, widest in enumerate(("Station 00", "Relative (mGal)", "0.0000", "−0.0000")):
             self.setColumnWidth(column, self.fontMetrics().horizontalAdvance(widest) + 12)
         self.wanted_width = self.horizontalHeader().length() + 20
         self.selectionModel().selectionChanged.connect(self._choose)
@@ -92,7 +94,8 @@ class StationTable(QTableView):
     def show_story(self, story: NetworkStory | None) -> None:
         model = self._stations
         names = [] if story is None else list(story.names)
-        is_same = names == model.names
+        is_relative = story is not None and story.is_relative
+        is_same = (names, is_relative) == (model.names, model.is_relative)
         if not is_same:
             model.beginResetModel()
         if story is not None:
@@ -103,7 +106,7 @@ class StationTable(QTableView):
                 change = model.numbers[:, 2]
             model.numbers = np.column_stack([gravity, adjusted.gravity_error, change])
             model.remeasure = adjusted.remeasure
-        model.names = names
+        model.names, model.is_relative = names, is_relative
         if is_same:
             self.viewport().update()
         else:

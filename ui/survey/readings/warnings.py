@@ -8,7 +8,10 @@ from collections.abc import Sequence
 from qgis.core import QgsApplication
 from qgis.PyQt.QtWidgets import QDialog, QPlainTextEdit, QPushButton, QVBoxLayout
 
-_DECIMALS = re.compile(r"\d+\.\d+")  # sizes, which change a little with each adjustment
+from ....core.basics.names import counted
+
+# Sizes and counts, which change a little with each adjustment.
+_NUMBERS = re.compile(r"\d+\.\d+|[\d,]+ of [\d,]+")
 
 
 class WarningsButton(QPushButton):
@@ -22,11 +25,19 @@ class WarningsButton(QPushButton):
         QVBoxLayout(self._window).addWidget(self._list)
         self.clicked.connect(self._window.show)
 
-    def show_warnings(self, texts: Sequence[str]) -> list[str]:
-        """Returns those that are new."""
-        known = {_DECIMALS.sub("", text) for text in self.texts}
-        news, self.texts = [text for text in texts if _DECIMALS.sub("", text) not in known], texts
-        self.setText(f"{len(texts)} warning{'' if len(texts) == 1 else 's'}")
+    def show_warnings(self, texts: Sequence[str]) -> str:
+        """Returns what has changed since the last call, in words."""
+        news = [
+            *_others(texts, self.texts),
+            *(f"No longer: {x}" for x in _others(self.texts, texts)),
+        ]
+        self.texts = texts
+        self.setText(counted(len(texts), "warning"))
         self.setVisible(bool(texts))
         self._list.setPlainText("\n\n".join(texts))
-        return news
+        return " ".join(news)
+
+
+def _others(texts: Sequence[str], known: Sequence[str]) -> list[str]:
+    alike = {_NUMBERS.sub("", text) for text in known}
+    return [text for text in texts if _NUMBERS.sub("", text) not in alike]

@@ -23,18 +23,21 @@ def exclude_parameter(given: Given, layer_parameter: str) -> str | None:
     )
 
 
-def count_excluded(given: Given, parameter: str, marks: BoolArray, noun: str, layer: str) -> str:
-    """Into the log and the record. Returns the sentence, which is empty if no row is excluded."""
-    count, heading, field = int(marks.sum()), f"Excluded {noun}", given.text(parameter)
+def count_excluded(
+    given: Given, parameter: str, field: str, marks: BoolArray, noun: str, layer: str
+) -> str:
+    """Into the log and the record. `parameter` is that of the layer.
+
+    Returns the sentence, which is empty if no row is excluded.
+    """
+    count, heading = int(marks.sum()), f"Excluded {noun}"
     if not count:
-        parent = given.algorithm.parameterDefinition(parameter).parentLayerParameterName()
-        if parent in _MAIN_INPUTS and heading in facts_of(given.origin.steps):
+        if parameter in _MAIN_INPUTS and heading in facts_of(given.origin.steps):
             given.log.facts[heading] = ""  # they have been restored or deleted since
         return ""
     if marks.all():
         raise InputError(
-            f'All {noun} in "{layer}" are excluded by the field "{field}". Restore some of them, '
-            f"or empty {given.label(parameter)}."
+            f'All {noun} in "{layer}" are excluded by the field "{field}". Restore some of them.'
         )
     given.log.facts[heading] = share = f"{count:,} of {len(marks):,}"
     sentence = f'{share} {noun} {"is" if count == 1 else "are"} excluded by the field "{field}".'

@@ -9,7 +9,7 @@ from qgis.core import QgsWkbTypes
 
 from ...core.basics.arrays import BoolArray, FloatArray
 from ...core.basics.errors import InputError
-from ...core.basics.exclusion import excluded
+from ...core.basics.exclusion import EXCLUDE, excluded
 from ...core.basics.progress import Progress
 from ...core.formats.tables.sheet import NO_DATA_MARKS
 from ...core.formats.text_numbers import to_numbers
@@ -58,12 +58,14 @@ class Table:
         self.excluded: BoolArray = ~self.usable
         self.exclude_field = self.exclusion_note = ""  # the note is for a report
         if chooser := exclude_parameter(given, parameter):
-            if self.has_chosen(chooser):
-                self.exclude_field, self.excluded = (
-                    given.text(chooser),
-                    excluded(self.texts(chooser)),
-                )
-            self.exclusion_note = count_excluded(given, chooser, self.excluded, noun, self.name)
+            # A dialog that was opened before the layer got its first mark leaves it empty.
+            name = given.text(chooser) or EXCLUDE
+            if name != EXCLUDE or self.find_field(name) is not None:
+                marks = self._values(name, f"Choose another field for {given.label(chooser)}.")
+                self.exclude_field, self.excluded = name, excluded(list(map(to_text, marks)))
+            self.exclusion_note = count_excluded(
+                given, parameter, self.exclude_field, self.excluded, noun, self.name
+            )
             self.usable = ~self.excluded
 
     def __len__(self) -> int:

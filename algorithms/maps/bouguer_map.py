@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ...core.basics.arrays import FloatArray
-from ...core.basics.exclusion import EXCLUDE, excluded
+from ...core.basics.exclusion import EXCLUDE
 from ...core.reduction.anomalies import Reduction
 from ...core.reduction.anomaly_errors import Sources
 from ...ui.sheet.content import SheetLayers
@@ -166,7 +166,7 @@ class BouguerMap(GravimetryAlgorithm):
             style_station_dots,
             value_field="bouguer_c",
             zoom=sheet.content.zoom,
-            exclude_field=_cross_field(job.stations),
+            exclude_field=job.stations.exclude_field or EXCLUDE,
             crs=gridded.raster.crs,
         )
         arrivals = [
@@ -181,12 +181,6 @@ class BouguerMap(GravimetryAlgorithm):
         )
         outputs = {"OUTPUT": output, "GRID": grid, "CONTOURS": contours, "MAP": printed}
         return outputs | {"CELL_SIZE": gridded.cell_size, "INTERVAL": lines.interval}
-
-
-def _cross_field(stations: Stations) -> str:
-    """With none chosen, the usual one takes later marks, unless it has some that were ignored."""
-    are_ignored = excluded(stations.named_texts(EXCLUDE)).any()
-    return stations.exclude_field or ("" if are_ignored else EXCLUDE)
 
 
 def _advanced_parameters() -> list[declare.Parameter]:

@@ -48,7 +48,8 @@ def exclude_field(of: str = "INPUT", prefix: str = "", topic: str = "") -> Param
         f"{prefix}EXCLUDE_FIELD",
         f"{f'{topic}: exclude' if topic else 'Exclude'} (1 leaves a row out)",
         "Rows with a mark in this field are not used, and are not deleted. An empty value, 0, "
-        '"no" and "false" are no mark. If no field is chosen, all rows are used.',
+        '"no" and "false" are no mark. If none is chosen, the field "exclude" is used if there '
+        "is one.",
         EXCLUDE,
         optional=True,
         of=of,

@@ -13,7 +13,7 @@ from .causes import likely_causes
 from .duplicates import Duplicate, Repeat, find_duplicates
 from .misfits import Misfits, find_misfits
 from .neighbours import Neighbours, find_places
-from .survey import DUPLICATE, FEWEST_PLACES, HEIGHT_EFFECT, SUSPECT_SCORE, Survey
+from .survey import DUPLICATE, FEWEST_PLACES, SUSPECT_SCORE, Survey
 
 
 class Ranking(NamedTuple):
@@ -40,16 +40,13 @@ def rank_stations(survey: Survey, progress: Progress = SILENT) -> Ranking:
     is_suspect = score >= SUSPECT_SCORE
     rows = np.flatnonzero(is_suspect)
     causes = dict(zip(rows.tolist(), likely_causes(survey, misfits, near.rows, rows)))
-    stands_out = is_suspect.copy()
-    # In mGal. Of two sure mistakes, the larger does more harm to the map.
-    size = np.hypot(misfits.anomaly.size, HEIGHT_EFFECT * np.nan_to_num(misfits.dem.size))
-    size[~stands_out] = 0
+    gap = np.zeros(len(score))
     for row, (repeat, other) in duplicates.items():
         is_suspect[row], causes[row] = True, (DUPLICATE,)
-        if repeat is Repeat.PLACE and not stands_out[row]:
-            size[row] = abs(survey.anomaly[row] - survey.anomaly[other])
+        if repeat is Repeat.PLACE:
+            gap[row] = abs(survey.anomaly[row] - survey.anomaly[other])
     # Duplicates that fit their neighbours follow the other suspects, by how far they differ.
-    order = np.lexsort((-score, -size, ~stands_out, ~is_suspect))
+    order = np.lexsort((-score, -np.where(score < SUSPECT_SCORE, gap, np.inf), ~is_suspect))
     return Ranking(np.argsort(order) + 1, score, is_suspect, misfits, causes, duplicates)
 
 

@@ -119,11 +119,11 @@ def _reduction(step: Step) -> Values:
     values, registry = _values(step), QgsApplication.processingRegistry()
     if not values:
         return {}
-    # The record leaves out a field that was emptied. An older one knows of no exclusions.
+    # The record leaves out a field that was emptied.
     emptied = {
         definition.name(): ""
         for definition in registry.algorithmById(step["algorithm"]).parameterDefinitions()
-        if definition.type() == "field" and definition.name() != "EXCLUDE_FIELD"
+        if definition.type() == "field"
     }
     taken = [x.name() for x in registry.algorithmById(_ANOMALY).parameterDefinitions()]
     return _only(emptied | values, *(name for name in taken if name not in ("INPUT", "OUTPUT")))

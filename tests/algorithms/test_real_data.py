@@ -62,7 +62,8 @@ def test_clear_lake_map_against_the_usgs(data, tmp_path):
     )
     done = np.isfinite(terrain)
     assert (len(done), done.sum()) == (2929, 2859)
-    assert [w[:20] for w in log.warnings if "empty results" in w] == ["70 of 2,929 stations"]
+    (gaps,) = (text for text in log.warnings if "empty results" in text)
+    assert "for 70 of 2,929 stations" in gaps
     close = np.mean(np.abs(free_air - usgs_faa)[done] <= 0.05)
     correlation = np.corrcoef(terrain[done], usgs_ttc[done])[0, 1]
     offset = np.median((terrain - usgs_ttc)[done])

@@ -23,6 +23,11 @@ def shown(page):
     }
 
 
+def click_tab(dock, number):
+    middle = dock.tabs.tabBar().tabRect(number).center()
+    mouse.click(dock.tabs.tabBar(), [middle.x(), middle.y()])
+
+
 def first_day(seen):
     iface, plugin = qgis.utils.iface, qgis.utils.plugins["gravimetry"]
     for other in iface.mainWindow().findChildren(QDockWidget):
@@ -43,6 +48,7 @@ def first_day(seen):
     seen["undone"] = shown(page)
     mouse.press(page.toolbar, page.marks.save)
     seen["saved"] = shown(page)
+    click_tab(plugin.survey.dock, 2)
     QgsProject.instance().write(str(PROJECT))
 
 
@@ -50,7 +56,8 @@ def next_day(seen):
     qgis.utils.iface.addProject(str(PROJECT))
     pause(600)
     dock = qgis.utils.plugins["gravimetry"].survey.dock
-    page = dock.pages["readings"]
+    page, seen["tab"] = dock.pages["readings"], dock.tabs.currentIndex()
+    click_tab(dock, 0)
     seen["reopened"] = shown(page) | {"is shown": dock.isVisible()}
     qgis.utils.iface.mainWindow().grab().save(str(FOLDER / "survey-dock.png"))
 
@@ -61,7 +68,6 @@ def next_day(seen):
         return {"gravity": gravity, "chi-square": dialog.results()["CHI_SQUARE"]}
 
     seen["algorithm"] = choose(page.run, adjust)
-    QgsProject.instance().write()
 
 
 def tour(seen):
@@ -69,4 +75,4 @@ def tour(seen):
     (next_day if PROJECT.exists() else first_day)(seen)
 
 
-start(tour, quit_properly=True)
+start(tour, quit_properly=not PROJECT.exists())

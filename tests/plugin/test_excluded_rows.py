@@ -170,7 +170,7 @@ def test_it_says_if_all_rows_are_excluded(qgis_app, jobs, name):
     layer = spoilt(jobs[name][parameter], True)
     layer.setSubsetString('"exclude" = 1')
     message = refusal(name, **jobs[name] | {parameter: layer})
-    assert re.search(r'All \w+ in "survey" are excluded.*EXCLUDE_FIELD', message)
+    assert re.search(r'All \w+ in "survey" are excluded.*Restore some', message)
 
 
 @pytest.mark.slow

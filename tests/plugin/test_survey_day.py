@@ -19,7 +19,7 @@ def test_the_algorithm_gives_the_docks_values_after_exclude_undo_save_and_reopen
     assert start["gravity"]["C"] - clicked["gravity"]["C"] > 0.001
     assert boxed["test"] != clicked["test"]
     assert first["undone"] == first["saved"] == clicked
-    assert second["reopened"] == clicked | {"is shown": True}
+    assert second["reopened"] == clicked | {"is shown": True} and second["tab"] == 2
     assert second["algorithm"]["gravity"] == clicked["gravity"]
     assert f"= {second['algorithm']['chi-square']:.1f}," in clicked["test"]
     assert [row for row, mark in enumerate(column(path, "exclude")) if mark == 1] == [12]

@@ -30,14 +30,12 @@ class SurveyDock(QDockWidget):
         for page in pages:
             self.tabs.addTab(page, page.TITLE)
         self.setWidget(self.tabs)
+        self._turn_to_remembered()  # before QGIS shows the dock, which would remember the first tab
         self.tabs.currentChanged.connect(lambda: self._activate(self.isVisible()))
         self.visibilityChanged.connect(self._activate)
 
-    def open(self, key: str = "") -> None:
-        """With no key, at the tab that the project remembers."""
-        page = self.pages.get(key or str(recall(self._project, _KEY).get("tab")))
-        if page is not None:
-            self.tabs.setCurrentWidget(page)
+    def open(self) -> None:
+        self._turn_to_remembered()
         self.show()
         self.raise_()
         self._activate(True)
@@ -50,6 +48,10 @@ class SurveyDock(QDockWidget):
     def closeEvent(self, event: QCloseEvent) -> None:
         remember(self._project, _KEY, is_open=False)
         super().closeEvent(event)
+
+    def _turn_to_remembered(self) -> None:
+        if (page := self.pages.get(str(recall(self._project, _KEY).get("tab")))) is not None:
+            self.tabs.setCurrentWidget(page)
 
     def _activate(self, is_visible: bool) -> None:
         page = list(self.pages.values())[self.tabs.currentIndex()] if is_visible else None

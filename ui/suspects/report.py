@@ -62,12 +62,12 @@ def suspects_report(
             names[row] if names else "",
             fixed(ranking.score[row], 1),
             fixed(misfits.anomaly.size[row], 2),
-            fixed(misfits.dem.size[row], 1),
+            fixed(-misfits.dem.size[row], 1),
             reasons[row] or "no suspect",
         )
         for row in listed
     ]
-    report.table(("Rank", "Station", "Score", "Misfit (mGal)", "DEM misfit (m)", "Reason"), rows)
+    report.table(("Rank", "Station", "Score", "Misfit (mGal)", "Above the DEM (m)", "Reason"), rows)
     return report.encode()
 
 

@@ -48,7 +48,7 @@ def read_survey(given: Given, stations: Stations) -> Survey:
         numbers=observed | terms.observed_errors | results,
         terms=terms,
         excluded=stations.excluded,
-        marks=stations.texts("EXCLUDE_FIELD"),
+        marks=stations.named_texts(stations.exclude_field),
         added=[_added(given, stations, name) for name in dict.fromkeys(names)],
         record=record,
     )

@@ -55,9 +55,9 @@ def test_unsaved_marks_count(project, tmp_path, way):
     assert left_out(layer) == []
 
 
-def test_another_field_reaches_the_next_algorithm_and_none_uses_every_row():
+def test_another_field_reaches_the_next_algorithm_and_none_means_the_usual_one():
     layer, log = three(bad=["", "x", ""], exclude=[1, 0, 0]), Log()
-    assert left_out(layer, EXCLUDE_FIELD="") == left_out(layer, EXCLUDE_FIELD=None) == []
+    assert left_out(layer, EXCLUDE_FIELD="") == left_out(layer, EXCLUDE_FIELD=None) == [0]
     first = run("bougueranomaly", log, INPUT=layer, EXCLUDE_FIELD="bad", **NO_NORMAL)["OUTPUT"]
     assert column(first, "exclude").tolist() == [0, 1, 0] and left_out(first) == [1]
     assert '1 of 3 stations is excluded by the field "bad".' in log.infos

@@ -32,7 +32,8 @@ from .warnings import WarningsButton
 
 Modifier = Qt.KeyboardModifier
 _WELCOME = (
-    'Choose a layer of readings. To get one, run "Import meter readings", then "Tide correction".'
+    'Choose a layer of readings. To get one, run "Import gravimeter readings", and then '
+    '"Tide correction".'
 )
 _HINT = (
     "Click a reading to exclude or restore it, or drag a box around several. With Shift you only "

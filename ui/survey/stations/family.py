@@ -1,4 +1,4 @@
-"""A checked layer with the layers that it was made from, which all get the marks.
+"""A checked layer, the layers that it was made from, and their other results. All get the marks.
 
 The next map may be made from any of them. One leads: its edits are undone and saved, and the
 layers after it follow.
@@ -34,6 +34,9 @@ class Family:
             layers.insert(0, leader)
         if leader is None or leader not in layers:
             leader = next(filter(lineage.can_be_marked, layers), checked)
+        layers += [
+            x for x in lineage.results_of(leader, project) if x not in layers and self._adopt(x)
+        ]
         first = layers.index(leader)
         self.leader, self.layers, self._unmarked = leader, layers, layers[:first]
         self._followers = list(filter(lineage.can_be_marked, layers[first + 1 :]))

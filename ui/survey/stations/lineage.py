@@ -44,7 +44,8 @@ def parameter_of(step: Step, name: str) -> str:
 def candidates(checked: QgsVectorLayer, project: QgsProject) -> list[list[QgsVectorLayer]]:
     """For each step of its record, the layers that may have been its input, the likeliest first.
 
-    A record has only the input's name, which the user may have changed since.
+    A record has only the input's name, which the user may have changed since. The input may also
+    have been made again, with other settings.
     """
     steps = steps_of(checked)
     others = [(x, steps_of(x)) for x in point_layers(project) if x is not checked]
@@ -53,11 +54,31 @@ def candidates(checked: QgsVectorLayer, project: QgsProject) -> list[list[QgsVec
     found = []
     for count, step in enumerate(steps[first:], first):
         name = parameter_of(step, "INPUT").removesuffix(" (selected)")
-        alike = [x for x, own in others if own == steps[:count] and x.crs() == checked.crs()]
+        same = [x for x, own in others if own == steps[:count]]
+        remade = [x for x, own in others if _algorithms(own) == _algorithms(steps[:count])]
+        alike = [x for x in same + remade if x.crs() == checked.crs()]
         named = [x for x in alike if name in (x.name(), Path(x.source().partition("|")[0]).name)]
         rest = [x for x in alike if count or x.featureCount() == checked.featureCount()]
         found.append(list(dict.fromkeys(named + rest)))
     return found
+
+
+def results_of(source: QgsVectorLayer, project: QgsProject) -> list[QgsVectorLayer]:
+    """Layers whose records go on from this one's. Whether they hold its stations is not checked."""
+    start = _algorithms(steps_of(source))
+    return [
+        layer
+        for layer in point_layers(project)
+        if len(own := _algorithms(steps_of(layer))) > len(start)
+        and own[: len(start)] == start
+        and _NETWORK not in own[len(start) :]
+        and layer.crs() == source.crs()
+        and layer.extent().intersects(source.extent())
+    ]
+
+
+def _algorithms(steps: list[Step]) -> list[object]:
+    return [step.get("algorithm") for step in steps]
 
 
 def same_stations(checked: QgsVectorLayer, other: QgsVectorLayer) -> dict[int, int]:

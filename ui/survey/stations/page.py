@@ -112,8 +112,11 @@ class StationsPage(Page):
             self._say(f'"{leader.name()}" does not hold these stations, so it gets no marks.')
 
     def _look_for_layer(self) -> None:
+        """A new result of these stations must get the marks too."""
         if self.layer is None:
             self._soon.start(0)
+        elif self.review is not None:
+            self._start_again()
 
     def _let_go_of(self, removed: list[str]) -> None:
         """Or the list would move on to whichever layer comes next."""

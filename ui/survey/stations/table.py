@@ -85,7 +85,9 @@ def _reason(station: Station) -> str:
     if station.reason or math.isnan(station.rank):
         return station.reason or "took no part in the check"
     to_dem = (
-        "" if math.isnan(station.dem_misfit) else f"; DEM misfit {fixed(station.dem_misfit, 1)} m"
+        ""
+        if math.isnan(station.dem_misfit)
+        else f"; {fixed(-station.dem_misfit, 1)} m above the DEM"
     )
     return f"no suspect: misfit {fixed(station.misfit, 2)} mGal{to_dem}"
 

@@ -264,3 +264,19 @@ def test_an_entry_of_version_1_is_read(dock, project, raw, reduced):
     project.writeEntry("Gravimetry", "survey/stations", text)
     dock.open()
     assert dock.pages["stations"].review.family.leader is reduced
+
+
+def test_marks_reach_a_result_that_was_made_again_and_one_made_later(page, project, raw, reduced):
+    click_row(page, 0)
+    press(page, page.tools.exclude)
+    press(page, page.marks.save)
+    settings = {"INPUT": raw, "NORMAL_GRAVITY": "none", "PLATE": "flat", "DENSITY": 2.5}
+    run_as_task("bougueranomaly", **settings, OUTPUT=reduced.source())
+    later = project.mapLayer(
+        run_as_task("bougueranomaly", **settings, OUTPUT="TEMPORARY_OUTPUT")["OUTPUT"]
+    )
+    settle(page)
+    click_row(page, 1)
+    press(page, page.tools.exclude)
+    assert marked(raw) == marked(reduced) == marked(later) == ["S10", "S20"]
+    assert page.review.family.parent is reduced

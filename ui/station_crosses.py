@@ -43,6 +43,8 @@ def cross_symbol(zoom: float = 1) -> QgsMarkerSymbol:
         for colour, width in (("white", _CASING), (INK, _STROKE))
     )
     cross.insertSymbolLayer(0, casing.symbolLayer(0).clone())
+    for layer in cross.symbolLayers():
+        layer.setRenderingPass(1)  # over the other readings at its station
     return cross
 
 

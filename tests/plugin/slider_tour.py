@@ -39,7 +39,7 @@ def tour(seen):
     dock = launcher.dock
     for other in window.findChildren(QDockWidget):
         other.setVisible(other is dock or other.objectName() == "Layers")
-    dock.open("density")
+    dock.tabs.setCurrentWidget(dock.pages["density"])
     page = dock.pages["density"]
     settle(page)
     seen["size"] = [window.width(), window.height()]
@@ -63,9 +63,9 @@ def tour(seen):
 
     mouse.press(page.toolbar, page.tools.on_map)
     seen["overlays"] = [overlays()]
-    dock.open("stations")
+    dock.tabs.setCurrentWidget(dock.pages["stations"])
     seen["overlays"].append(overlays())
-    dock.open("density")
+    dock.tabs.setCurrentWidget(dock.pages["density"])
     project.write(str(FOLDER / "survey.qgz"))
     project.clear()
     seen["overlays"].append(overlays())

@@ -21,6 +21,6 @@ def test_the_algorithm_gives_the_docks_values_after_exclude_undo_save_and_reopen
     assert first["undone"] == first["saved"] == clicked
     assert second["reopened"] == clicked | {"is shown": True} and second["tab"] == 2
     assert second["algorithm"]["gravity"] == clicked["gravity"]
-    assert f"= {second['algorithm']['chi-square']:.1f}," in clicked["test"]
+    assert f"= {second['algorithm']['chi-square']:.2f}," in clicked["test"]
     assert [row for row, mark in enumerate(column(path, "exclude")) if mark == 1] == [12]
     assert run("adjustnetwork", INPUT=path)["CHI_SQUARE"] == second["algorithm"]["chi-square"]

@@ -10,7 +10,7 @@ import numpy as np
 from ...core.basics.arrays import FloatArray
 from ...core.formats.tables.times import to_datetime
 from ...core.network.adjustment import meter_errors
-from ...core.network.verdicts import LIMITS
+from ...core.network.verdicts import LIMITS, Verdict
 from ..report import Report, fixed, with_error
 from .network_figures import LONGEST_SHOWN_PAUSE, against_time, network_map
 from .story import NetworkStory
@@ -103,7 +103,7 @@ def _list_left_out(report: Report, story: NetworkStory) -> None:
         f"{len(rows):,} of {len(reasons):,} complete readings: {each}." if rows else "None."
     )
     if rows:
-        rows.sort(key=lambda row: (verdict[row] in LIMITS, reasons[row]))
+        rows.sort(key=lambda row: (verdict[row] in LIMITS, verdict[row] == Verdict.EXCLUDED))
         report.table(
             ("Source", "Station", "Time (UTC)", "Reason", "Residual (mGal)"),
             [

@@ -168,13 +168,13 @@ def _needing_import(given: Given) -> Iterator[None]:
 
 def _drop_excluded(given: Given, sheet: Sheet) -> None:
     parameter = exclude_parameter(given, "STATIONS") or ""
-    field = given.text(parameter).lower() if parameter else ""
+    field = (given.text(parameter) if parameter else "").lower() or EXCLUDE
     headings = [heading.text.lower() for heading in sheet.headings]
-    if field and field in headings:
+    if field in headings:
         marks = excluded(sheet.cells(headings.index(field)))
-        count_excluded(given, parameter, marks, "stations", sheet.source)
+        count_excluded(given, "STATIONS", field, marks, "stations", sheet.source)
         sheet.rows = list(compress(sheet.rows, ~marks))
-    elif field not in ("", EXCLUDE):
+    elif field != EXCLUDE:
         raise InputError(
             f'"{sheet.source}" has no column "{given.text(parameter)}". Choose another for '
             f"{given.label(parameter)}."

@@ -82,7 +82,7 @@ def agrees_with_the_algorithm(page):
     theirs = {
         x["station"]: x["gravity"] for x in rows(result["OUTPUT"]) if x["gravity"] is not None
     }
-    return own == theirs and f"{result['CHI_SQUARE']:,.1f}" in page.test.text()
+    return own == theirs and f"{result['CHI_SQUARE']:,.2f}" in page.test.text()
 
 
 def test_a_click_excludes_and_restores_and_the_adjustment_follows(page, layer):

@@ -271,4 +271,4 @@ def _test_text(test: ChiSquare) -> str:
         return "No χ² test:\nnothing is measured twice"
     low, high = test.limits
     outcome = "too high" if test.value > high else "low" if test.value < low else "passes"
-    return f"χ² = {test.value:,.1f}, {outcome}\n{counted(test.freedom, 'degree')} of freedom"
+    return f"χ² = {test.value:,.2f}, {outcome}\n{counted(test.freedom, 'degree')} of freedom"

@@ -9,25 +9,15 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from ..core.basics.arrays import FloatArray
-from ..core.basics.errors import InputError
-from ..core.basics.names import UNNAMED_METER, filled_down, quoted
 from ..core.network.adjustment import NetworkSettings
 from ..core.network.reading_fit import fit_readings
-from ..core.network.readings import ReadingLimits, Survey, survey_of
-from ..core.network.setups import (
-    TALLEST_TRIPOD,
-    Bases,
-    lacks_instrument_height,
-    loop_gaps,
-    match_bases,
-    numbered,
-)
+from ..core.network.readings import ReadingLimits, Survey
 from ..core.network.survey import AdjustedSurvey, adjust_survey
 from ..core.reduction.normal_gravity import CLASSICAL_GRADIENT
-from ..core.reduction.plausibility import CHANCE_UNITS, absolute_unit
 from . import _inputs as inputs
-from ._messages import library_wording, warn
-from ._network_warnings import warn_of_findings, warn_of_mixed_meters, warn_of_readings
+from ._messages import library_wording
+from ._network_inputs import known_bases, named_survey, usable_rows
+from ._network_warnings import warn_of_findings, warn_of_readings
 from ._times import seconds
 
 if TYPE_CHECKING:
@@ -190,93 +180,20 @@ def adjust_network(
     optional = {"tare": tare, "sd": sd, "duration": duration, "pressure": pressure}
     optional |= {"instrument_height": instrument_height, "height": height}
     optional |= {"exclude": exclude, "tilt_x": tilt_x, "tilt_y": tilt_y}
-    table = _usable_rows(
+    table = usable_rows(
         {name: inputs.labels(values) for name, values in texts.items()}
         | {"time": seconds("time", time, may_be_elapsed=True)}
         | {"reading": inputs.numbers("reading", reading)}
         | {name: inputs.numbers(name, np.nan if v is None else v) for name, v in optional.items()}
     )
     gradient = inputs.number("gradient", gradient)
-    names, meters, survey = _survey(table, gradient, setup_gap, loop_gap, limits)
-    known = None if bases is None else _bases(bases, base_sd, names)
+    names, meters, survey = named_survey(table, gradient, setup_gap, loop_gap, limits)
+    known = None if bases is None else known_bases(bases, base_sd, names)
     with library_wording():
         result = adjust_survey(survey, known, settings)
     warn_of_readings(survey, result, table["row"], names)
     warn_of_findings(result, table["row"], names, meters, settings.is_classical)
     return _result(survey, result, names, meters, table["row"])
-
-
-def _usable_rows(given: dict[str, FloatArray]) -> dict[str, FloatArray]:
-    shape = inputs.common_shape(given)
-    table = {name: np.broadcast_to(values, shape).ravel() for name, values in given.items()}
-    table["loop"] = np.array(filled_down(table["loop"].tolist()), str)
-    table["exclude"] = np.nan_to_num(table["exclude"]) != 0
-    table["row"] = np.arange(len(table["loop"]))
-    usable = (table["station"] != "") & np.isfinite(table["time"] + table["reading"])
-    if not usable.any():
-        raise InputError("No row has all of `station`, `time` and `reading`. Check them.")
-    if not usable.all():
-        warn(
-            f"{np.count_nonzero(~usable):,} of {len(usable):,} readings lack `station`, `time` or "
-            f"`reading` (first: index {usable.argmin()}). They are left out."
-        )
-    return {name: values[usable] for name, values in table.items()}
-
-
-def _survey(
-    table: dict[str, FloatArray],
-    gradient: float,
-    setup_gap: float,
-    loop_gap_hours: float,
-    limits: ReadingLimits,
-) -> tuple[list[str], list[str], Survey]:
-    """Also the names of the stations and of the meters."""
-    names, station = numbered(table["station"].tolist())
-    meters, meter = numbered([name or UNNAMED_METER for name in table["meter"].tolist()])
-    tripod = np.where(table["exclude"], 0, table["instrument_height"])
-    if (np.abs(tripod) > TALLEST_TRIPOD).any():
-        raise InputError(f"`instrument_height` holds values over {TALLEST_TRIPOD:g}. Give metres.")
-    if (lacking := lacks_instrument_height(tripod, [meters[m] for m in meter])).any():
-        warn(
-            f"{lacking.sum():,} readings lack the `instrument_height` that others of their meter "
-            "have. It is taken as 0."
-        )
-    loops = table["loop"].tolist()
-    numbers, gaps = (station, meter, numbered(loops)[1]), loop_gaps(loops, loop_gap_hours)
-    survey = survey_of(numbers, table, gradient, setup_gap, gaps, limits)
-    if len(meters) == 1 and not survey.is_excluded.all():
-        warn_of_mixed_meters(survey.readings.take(~survey.is_excluded))
-    return names, meters, survey
-
-
-def _bases(bases: Any, base_sd: Any, names: list[str]) -> Bases:
-    if not hasattr(bases, "items"):
-        raise InputError('`bases` must be a dict of gravity by station, as {"A": 980600.12}.')
-    values = _by_station("bases", bases, names)
-    if not values:
-        raise InputError(
-            f"No station of `bases` was measured; the survey has {quoted(names)}. Check the "
-            "names, or leave out `bases`."
-        )
-    if hasattr(base_sd, "items"):
-        errors = _by_station("base_sd", base_sd, names)
-    else:
-        errors = dict.fromkeys(values, inputs.number("base_sd", base_sd, 0))
-    gravity = np.array(list(values.values()))
-    if (unit := absolute_unit(gravity)) in CHANCE_UNITS:
-        warn(f"`bases` looks like absolute gravity in {unit}, but is taken as mGal.")
-    elif unit not in (None, "mGal"):
-        raise InputError(f"`bases` looks like absolute gravity in {unit}. Convert it to mGal.")
-    return Bases(np.array(list(values)), gravity, np.abs([errors.get(n, 0.0) for n in values]))
-
-
-def _by_station(name: str, given: Any, names: list[str]) -> dict[int, float]:
-    labels = [str(key) for key, _ in given.items()]
-    values = np.array([inputs.number(f"{name}[{key!r}]", value) for key, value in given.items()])
-    rows, unknown = match_bases(labels, values, names, f"`{name}`")
-    if unknown and rows:
-        warn(f"`{name}` has stations that were not measured: {quoted(unknown)}. They are not used.")
-    return {number: float(values[row]) for number, row in rows.items()}
 
 
 def _result(

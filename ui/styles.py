@@ -52,6 +52,8 @@ MAJOR_WIDTH, MINOR_WIDTH = 0.3, 0.12  # mm
 CONTOUR_CLASS = 'to_string(to_int("major" + 2 * "ticks"))'
 DOT_OPACITY = 0.7
 LEAST_LETTERED = 2.0  # mm across a high or a low
+_PROMINENT = 30  # so many highs and lows get their letter at that size
+_LEAST_SLIGHT = 5.0  # mm across any other
 _LEAST_TICKED = 7.0  # mm round a low; the ticks of a smaller one would meet, and look like a cross
 _STATION_CLASSES = 8
 _ENOUGH_MAJORS = 5  # to read the map by; with fewer, the other contours are labelled too
@@ -143,13 +145,19 @@ def style_contours(layer: QgsVectorLayer, zoom: float = 1) -> None:
 
 
 def style_extremes(layer: QgsVectorLayer, zoom: float = 1) -> None:
-    """Only the letters, and none that would hide its own contour."""
+    """Only the letters: the most prominent of those that would not hide their whole closure."""
     layer.setRenderer(QgsNullSymbolRenderer())
     labels = QgsPalLayerSettings()
-    labels.fieldName = (
-        f'if(1000 * "width" > {LEAST_LETTERED * zoom:.2f} * @map_scale, "kind", NULL)'
-    )
+    closures = sorted((row["closure"] for row in layer.getFeatures()), reverse=True) or [0.0]
+    # The more one zooms in, the more of the slighter ones have room.
+    slight = closures[: round(_PROMINENT * zoom)][-1]
+    least = f'if("closure" >= {slight!r}, {LEAST_LETTERED * zoom:.2f}, {_LEAST_SLIGHT * zoom:.2f})'
+    labels.fieldName = f'if(1000 * "outer" > {least} * @map_scale, "kind", NULL)'
     labels.isExpression, labels.priority = True, 10
+    labels.dataDefinedProperties().setProperty(
+        QgsPalLayerSettings.Property.Priority,
+        QgsProperty.fromExpression(f'9 + "closure" / {closures[0] or 1!r}'),
+    )
     labels.setFormat(_haloed(8 * zoom))
     labels.placement = getattr(Qgis, "LabelPlacement", QgsPalLayerSettings.Placement).OverPoint
     layer.setLabeling(QgsVectorLayerSimpleLabeling(labels))

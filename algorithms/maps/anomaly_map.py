@@ -11,6 +11,7 @@ from qgis.core import QgsMapLayer, QgsProject
 from ...ui.raster_source import RasterSource
 from ...ui.records import Step, facts_of
 from ...ui.run_group import RunGroup
+from ...ui.sheet.attached import is_temporary_file
 from ...ui.sheet.content import SheetLayers
 from ...ui.styles import style_contours
 from .. import declare
@@ -164,7 +165,8 @@ class AnomalyMap(GravimetryAlgorithm):
         def add_layout(project: QgsProject, group: RunGroup, loaded: list[QgsMapLayer]) -> None:
             grid = source and group.grid_of(project, source.uri)  # a model's, from an earlier step
             if grid is None:
-                grid = (source or _attached(project, raster, quantity)).open(quantity)
+                lasting = None if source and is_temporary_file(source.uri) else source
+                grid = (lasting or _attached(project, raster, quantity)).open(quantity)
             sheet.add_to(project, group, SheetLayers(grid, loaded[0] if is_drawn else None))
 
         style_on_arrival(out, [Arrival(contours, style_contours)], add_layout)
@@ -205,7 +207,7 @@ def _set_aside_ungridded(steps: list[Step], stations: Stations) -> None:
 
 
 def _attached(project: QgsProject, raster: Raster, quantity: str) -> RasterSource:
-    """A grid that no file holds is saved with the project. A temporary file would be lost."""
+    """A grid that no lasting file holds is saved with the project."""
     path = project.createAttachedFile("mapped.tif")
     write_raster(path, raster, quantity)
     return RasterSource(path, "gdal", raster.crs)

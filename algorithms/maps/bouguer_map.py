@@ -12,6 +12,7 @@ from ...core.basics.arrays import FloatArray
 from ...core.basics.exclusion import EXCLUDE
 from ...core.reduction.anomalies import Reduction
 from ...core.reduction.anomaly_errors import Sources
+from ...ui.sheet.attached import is_temporary_file
 from ...ui.sheet.content import SheetLayers
 from ...ui.styles import style_contours, style_grid, style_station_dots
 from .. import declare
@@ -35,7 +36,7 @@ from ..steps.terrain import step as terrain_step
 from ..steps.terrain.masses import WATER_FIELD
 from ..writer import Writer
 
-_QUANTITY = "Bouguer anomaly (mGal)"
+_QUANTITY = "Complete Bouguer anomaly (mGal)"
 
 
 @dataclass(frozen=True)
@@ -162,6 +163,7 @@ class BouguerMap(GravimetryAlgorithm):
         with out.outputs.writing("GRID") as path:
             write_raster(path, gridded.raster, "bouguer_c")
         grid, contours = out.path("GRID"), lines.write(out, "CONTOURS")
+        _tell_of_temporary_layers(out, grid)
         dots = partial(
             style_station_dots,
             value_field="bouguer_c",
@@ -181,6 +183,16 @@ class BouguerMap(GravimetryAlgorithm):
         )
         outputs = {"OUTPUT": output, "GRID": grid, "CONTOURS": contours, "MAP": printed}
         return outputs | {"CELL_SIZE": gridded.cell_size, "INTERVAL": lines.interval}
+
+
+def _tell_of_temporary_layers(out: Writer, grid: str) -> None:
+    stations = out.outputs.destination("OUTPUT")
+    if stations.options.destinationProject and (stations.place is None or is_temporary_file(grid)):
+        out.log.info(
+            "The layout shows temporary layers, which are lost when QGIS closes. To keep it whole "
+            f"in a saved project, name files for {out.log.label('OUTPUT')} and "
+            f"{out.log.label('GRID')}."
+        )
 
 
 def _advanced_parameters() -> list[declare.Parameter]:

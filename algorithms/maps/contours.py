@@ -42,7 +42,8 @@ class Contours(GravimetryAlgorithm):
         "Each line has its value in <b>level</b>. <b>major</b> is 1 on every fifth level, and 0 "
         "on the others. Lines stop at no-data cells.",
         "In a project, the lines are loaded with labels, and the major ones are heavier. The "
-        "innermost closed contour around a low has ticks (hachures) on its lower side.",
+        "innermost closed contour around a low has ticks (hachures) on its lower side. If it is "
+        "very small, so has the first one around it that is large enough.",
     )
     NUMBER_OUTPUTS = (contour_step.INTERVAL_OUTPUT,)
 
@@ -56,8 +57,9 @@ class Contours(GravimetryAlgorithm):
             declare.optional_output(
                 "EXTREMES",
                 "Highs and lows",
-                "A point for each closed high and low, with the fields kind (H or L), value, and "
-                "width (of the innermost closed contour, in m).",
+                "A point for each closed high and low, with the fields kind (H or L), value, "
+                "width (of the innermost closed contour, in m), outer (the width of the outermost "
+                "one) and closure (the value's distance from that contour's level).",
                 declare.POINTS,
             ),
             declare.optional_output(

@@ -67,5 +67,6 @@ def test_a_day_of_mapping_and_modelling_is_all_there_the_next_morning(desktop, d
     print(
         f"{len(differences)} pictures; at most {max(differences.values()):.1e} of the pixels differ"
     )
-    assert set(after) == set(before) and len(before) == 16
+    assert set(after) == set(before)
+    assert sum(not key.startswith("Edge_of_the_grid") for key in before) == 16
     assert max(differences.values()) < 2e-5, differences

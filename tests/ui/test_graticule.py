@@ -38,7 +38,8 @@ def labels_on_the_frame(project, folder, crs, centre, width):
     for *corners, text in WORD.findall(words):
         across, down = np.array(corners, float).reshape(2, 2).mean(axis=0) * 25.4 / 72
         is_left = across < frame.left() and down < frame.bottom()
-        assert is_left or down > frame.bottom(), f"{text} lies inside the map"
+        is_at_the_foot = down > frame.bottom() - (3 if text[-1] in "NS" else 0)
+        assert is_left or is_at_the_foot, f"{text} lies inside the map"
         near = np.array([-0.3, 0.3])
         right, up = (
             (0 * near, frame.bottom() - down + near)
@@ -73,6 +74,7 @@ def test_each_label_stands_where_its_meridian_or_parallel_meets_the_frame(
     project, tmp_path, crs, centre, width
 ):
     found = list(labels_on_the_frame(project, tmp_path, crs, centre, width))
+    found = [label for label in found if label[1] or label[0][-1] not in "NS"]
     for text, is_left, (longitude, latitude) in found:
         assert text[-1] not in ("EW" if is_left else "NS")
         before, after = ((latitude if is_left else longitude) - degrees_of(text) + 180) % 360 - 180
@@ -86,3 +88,12 @@ def test_a_map_of_the_pole_has_longitudes_on_its_frame_only(project, tmp_path):
     assert len(found) >= 2
     for text, _, (longitude, _) in found:
         assert np.prod((longitude - degrees_of(text) + 180) % 360 - 180) < 0
+
+
+def test_a_parallel_that_misses_the_left_side_is_labelled_at_the_foot(project, tmp_path):
+    found = list(labels_on_the_frame(project, tmp_path, "EPSG:3035", (10, 52), 3500e3))
+    at_the_foot = {
+        text: ends[1] for text, is_left, ends in found if text[-1] == "N" and not is_left
+    }
+    assert set(at_the_foot) - {text for text, is_left, _ in found if is_left}
+    assert all(np.prod(ends - degrees_of(text)) < 0 for text, ends in at_the_foot.items())

@@ -19,7 +19,7 @@ from ...core.basics.arrays import FloatArray
 from ...core.numerics.ellipsoid import mean_longitude
 from ..text import INK
 
-NAME = "Latitude and longitude"
+NAME, AT_THE_FOOT = "Latitude and longitude", "Latitudes at the foot"
 _SIXTIETHS = 1, 2, 5, 10, 15, 20, 30
 _STEPS = (  # seconds of arc
     *(0.001, 0.002, 0.005, 0.01, 0.02, 0.05, 0.1, 0.2, 0.5),
@@ -55,6 +55,22 @@ def fit_graticule(grid: QgsLayoutItemMapGrid, item: QgsLayoutItemMap, zoom: floa
     _choose_sides(grid, np.nanmax(np.degrees(np.abs(np.arctan2(east_up, east_right)))), zoom)
     if np.nanmax(east) - np.nanmin(east) > 180:
         _spare_the_pole(grid, item, float(np.copysign(90, np.nanmean(latitude))))
+
+
+def fit_foot(foot: QgsLayoutItemMapGrid, graticule: QgsLayoutItemMapGrid) -> None:
+    """A curved parallel may miss the left side. Inside the frame, it is clear of the longitudes."""
+    kind = QgsLayoutItemMapGrid
+    bottom, modes = kind.BorderSide.Bottom, kind.DisplayMode
+    shown = graticule.annotationDisplay(kind.BorderSide.Left), graticule.annotationDisplay(bottom)
+    has_lines = graticule.enabled() and graticule.style() == kind.GridStyle.Solid
+    foot.setEnabled(has_lines and shown == (modes.LatitudeOnly, modes.LongitudeOnly))
+    foot.setCrs(graticule.crs())
+    foot.setIntervalX(graticule.intervalX())
+    foot.setIntervalY(graticule.intervalY())
+    foot.setAnnotationExpression(graticule.annotationExpression())
+    foot.setFrameStyle(kind.FrameStyle.NoFrame)
+    foot.setAnnotationDisplay(modes.LatitudeOnly, bottom)
+    foot.setAnnotationPosition(kind.AnnotationPosition.InsideMapFrame, bottom)
 
 
 def _spare_the_pole(grid: QgsLayoutItemMapGrid, item: QgsLayoutItemMap, latitude: float) -> None:

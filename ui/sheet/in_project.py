@@ -7,6 +7,7 @@ import re
 from collections.abc import Sequence
 
 from qgis.core import (
+    QgsLayoutItem,
     QgsLayoutItemLabel,
     QgsLayoutItemMap,
     QgsLayoutItemScaleBar,
@@ -19,7 +20,7 @@ from ..marks import SHEET_PART, is_sheet_part, mark, marks_of
 from ..run_group import RunGroup, free_name
 from .content import SheetContent, SheetLayers
 from .layout import build_sheet
-from .map_frame import fit_scale_bar
+from .map_frame import fit_scale_bar, show_layers
 from .page import DERIVED, Page
 from .template import fill_content, fit_map
 
@@ -33,12 +34,16 @@ def add_sheet(
     for layer in layers.stacked:
         if project.mapLayer(layer.id()) is None:
             mark(layer, role=SHEET_PART)
-            group.take(project, project.addMapLayer(layer, False))
+            # The edge is white as paper is, which the canvas need not be. Layouts still draw it.
+            group.take(project, project.addMapLayer(layer, False), layer is not layers.edge)
 
     layout = build_sheet(project, layers, content)
     frame, manager = _frame(layout, content), project.layoutManager()
     old_parts = {x.id() for old in earlier for x in old.referenceMap().layers() if is_sheet_part(x)}
     for old in earlier:
+        if marks_of(old).get("frame") != frame and _can_follow(old, layout, content):
+            _rearrange(old, layout, layers, content)
+            mark(old, frame=frame)
         _refill(old, layers, content, frame)
     if not any(marks_of(old).get("frame") == frame for old in earlier):
         mark(layout, frame=frame, zoom=content.zoom)
@@ -70,6 +75,41 @@ def sheets_of(results: Sequence[QgsMapLayer]) -> list[QgsPrintLayout]:
         for layout in sheets_showing(results)
         if {layer.id() for layer in layout.referenceMap().layers()}
         & ids.difference(marks_of(layout).get("overlays") or [])
+    ]
+
+
+def _can_follow(old: QgsPrintLayout, new: QgsPrintLayout, content: SheetContent) -> bool:
+    """The user has moved and added nothing, and the new sheet has the same paper and items."""
+
+    def outline(layout: QgsPrintLayout) -> tuple[object, ...]:
+        title, paper = layout.itemById("Title"), layout.pageCollection().maximumPageSize()
+        names = sorted(item.id() for item in _placed_items(layout))
+        return names, title and title.rect().toRect(), paper.toSize()
+
+    is_as_made = not content.template and marks_of(old).get("frame") == _frame(old, content)
+    return is_as_made and outline(old) == outline(new)
+
+
+def _rearrange(
+    old: QgsPrintLayout, new: QgsPrintLayout, layers: SheetLayers, content: SheetContent
+) -> None:
+    """One more line in the key or the notes is no reason for a second layout."""
+    for item in Page(new).items():
+        if item.id() and not item.customProperty(DERIVED) and (own := old.itemById(item.id())):
+            if not isinstance(own, QgsLayoutItemScaleBar):
+                own.attemptResize(item.sizeWithUnits())
+            own.attemptMove(item.positionWithUnits())
+    main = old.referenceMap()
+    shown = main.layers()
+    show_layers(Page(old, content.zoom), main, layers, content.scale)
+    main.setLayers(shown)  # with any of the user's
+
+
+def _placed_items(layout: QgsPrintLayout) -> list[QgsLayoutItem]:
+    return [
+        item
+        for item in Page(layout).items()
+        if not (item.customProperty(DERIVED) or isinstance(item, QgsLayoutItemScaleBar))
     ]
 
 
@@ -126,8 +166,7 @@ def _frame(layout: QgsPrintLayout, content: SheetContent) -> str:
     page = Page(layout)
     boxes = sorted(
         (item.id(), [round(length, 1) for length in page.box_of(item)])
-        for item in page.items()
-        if not (item.customProperty(DERIVED) or isinstance(item, QgsLayoutItemScaleBar))
+        for item in _placed_items(layout)
     )
     view = layout.referenceMap().extent().toString(1), layout.referenceMap().crs().authid()
     return hashlib.sha256(repr((boxes, view, content.template)).encode()).hexdigest()[:16]

@@ -70,7 +70,7 @@ def _entries(
             entries.append(_entry("Closed low, ticks inward", ticked_symbol(MINOR_WIDTH, zoom)))
     least_width = 0 if item is None else LEAST_LETTERED * zoom * item.scale() / 1000
     if layers.extremes is not None and any(
-        row["width"] > least_width for row in layers.extremes.getFeatures()
+        row["outer"] > least_width for row in layers.extremes.getFeatures()
     ):
         entries.append(Entry("Local high, local low", _draw_letters))
     if layers.stations is not None:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import json
 from collections.abc import Iterable, Mapping, Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from osgeo import gdal
@@ -75,12 +75,14 @@ def edge_layer(band: QgsGeometry, crs: QgsCoordinateReferenceSystem) -> QgsVecto
 
 
 def extremes_layer(
-    extremes: FloatArray, crs: QgsCoordinateReferenceSystem, zoom: float
+    x: FloatArray,
+    y: FloatArray,
+    columns: Mapping[str, Any],
+    crs: QgsCoordinateReferenceSystem,
+    zoom: float,
 ) -> QgsVectorLayer:
-    points = [
-        (_point(x, y), {"kind": "H" if kind > 0 else "L", "value": value, "width": width})
-        for x, y, value, kind, width in extremes.tolist()
-    ]
+    rows = zip(*(values.tolist() for values in (x, y, *columns.values())))
+    points = [(_point(*row[:2]), dict(zip(columns, row[2:]))) for row in rows]
     layer = _embedded("Highs and lows", crs, points)
     style_extremes(layer, zoom)
     return layer

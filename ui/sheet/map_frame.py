@@ -4,10 +4,12 @@ from __future__ import annotations
 
 import base64
 import math
+import re
 from collections.abc import Sequence
 
 from qgis.core import (
     QgsBasicNumericFormat,
+    QgsCoordinateReferenceSystem,
     QgsLayoutItemMap,
     QgsLayoutItemMapGrid,
     QgsLayoutItemPicture,
@@ -23,7 +25,7 @@ from qgis.PyQt.QtGui import QColor
 
 from ...core.basics.round_numbers import round_step
 from ..crowding import metres_per_map_unit
-from ..text import INK, number_expression, text_format
+from ..text import INK, number_expression, text_format, text_width
 from . import graticule
 from .content import SheetLayers
 from .page import Box, Page
@@ -33,6 +35,7 @@ _BARS = ((1, 2), (1.5, 3), (2, 2), (3, 3), (4, 2), (6, 3), (8, 2))  # length and
 _TICK_SPACING = 32.0  # mm
 _KILOMETRES_FROM = 50_000  # metres between ticks
 _LETTERING, _FINE_PRINT = 7.0, 6.0  # points
+_SPACE = "\N{NO-BREAK SPACE}"
 _GREY = "#555555"
 _COORDINATES = "Coordinates"
 _NORTH_ARROW = f"""<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 60 120">
@@ -63,6 +66,7 @@ def add_map(page: Page, box: Box) -> QgsLayoutItemMap:
     muted = text_format(_FINE_PRINT * zoom)
     muted.setColor(QColor(_GREY))
     _add_ticks(item, _COORDINATES, (sides.Top, sides.Right), muted, zoom)
+    _add_ticks(item, graticule.AT_THE_FOOT, (sides.Bottom,), muted, zoom)
     return item
 
 
@@ -124,21 +128,33 @@ def show_layers(
             grid.setIntervalX(interval)
             grid.setIntervalY(interval)
         if grid.name() == _COORDINATES:
-            # A number next to a corner would run past the frame.
-            room, unit = 7 * per_length, QgsUnitTypes.toAbbreviatedString(crs.mapUnits())
-            fits = (
-                "abs(@grid_number - if(@grid_axis = 'x', x(@map_extent_center), "
-                "y(@map_extent_center))) < "
-                f"if(@grid_axis = 'x', @map_extent_width, @map_extent_height) / 2 - {room}"
-            )
-            value = "@grid_number"
-            if unit == "m" and interval >= _KILOMETRES_FROM:
-                value, unit = "@grid_number / 1000", "km"
-            number = f"{number_expression(value, 3)} || ' {unit}'"
-            grid.setAnnotationExpression(f"if({fits}, {number}, '')")
+            grid.setAnnotationExpression(_coordinate_label(crs, interval, per_length))
+    by_name = {grid.name(): grid for grid in item.grids().asList()}
+    if graticule.NAME in by_name and graticule.AT_THE_FOOT in by_name:
+        graticule.fit_foot(by_name[graticule.AT_THE_FOOT], by_name[graticule.NAME])
     item.updateBoundingRect()
     page.layout.setReferenceMap(item)
     return scale
+
+
+def _coordinate_label(crs: QgsCoordinateReferenceSystem, interval: float, per_mm: float) -> str:
+    """An expression for such as "500 km E". Next to a corner, spaces push it along the frame."""
+    value, unit = "@grid_number", QgsUnitTypes.toAbbreviatedString(crs.mapUnits())
+    if unit == "m" and interval >= _KILOMETRES_FROM:
+        value, unit = "@grid_number / 1000", "km"
+    turned = re.search(r"\+axis=(\w\w)", crs.toProj())  # westings and southings
+    across, up = (turned[1] if turned else "en").upper()
+    text = (
+        f"{number_expression(value, 3)} || ' {unit} ' || if(@grid_axis = 'x', '{across}', '{up}')"
+    )
+    offset = "(@grid_number - if(@grid_axis = 'x', x(@map_extent_center), y(@map_extent_center)))"
+    side = "if(@grid_axis = 'x', @map_extent_width, @map_extent_height)"
+    room = f"({side} / 2 - abs({offset})) / {per_mm}"
+    digit, space = (text_width(letter * 10, _FINE_PRINT) / 10 for letter in ("0", _SPACE))
+    count = f"to_int(max(0, (length(@text) * {digit:.3f} - 2 * max(0, {room})) / {space:.3f}))"
+    spaces = f"rpad('', {count}, '{_SPACE}')"
+    pushed = f"if({offset} > 0, concat(@text, {spaces}), concat({spaces}, @text))"
+    return f"with_variable('text', {text}, {pushed})"
 
 
 def add_scale_and_north(

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from osgeo import gdal, ogr
@@ -14,7 +14,7 @@ from ....core.basics.arrays import FloatArray
 from ....core.basics.errors import InputError
 from ....core.basics.progress import Progress
 from ....core.contours.levels import MAJOR_EVERY, ContourLevels, contour_levels
-from ....core.contours.shapes import closures, refined
+from ....core.contours.shapes import Closure, closures, refined
 from ....core.numerics.outline import signed_area
 from ....core.numerics.sampling import cell_coordinates
 from ....ui.compat import MEMORY_DRIVER, double_field, integer_field
@@ -91,13 +91,21 @@ class Bands(NamedTuple):
     geometries: list[QgsGeometry]
 
 
+class Extremes(NamedTuple):
+    """The closed highs and lows."""
+
+    x: FloatArray
+    y: FloatArray
+    columns: dict[str, Any]
+
+
 @dataclass(frozen=True)
 class ContourLines:
     levels: ContourLevels
     fields: QgsFields
     features: list[QgsFeature]
     raster: Raster  # as it was contoured
-    extremes: FloatArray  # rows of x, y, value, 1 for a high or −1 for a low, and width in m
+    extremes: Extremes
     notes: Notes
 
     @property
@@ -125,7 +133,7 @@ class ContourLines:
             in_cells, levels.values[ranks].tolist(), raster.values, progress.part(0.7, 1)
         )
 
-        x0, x_column, x_row, y0, y_column, y_row = raster.geotransform
+        _, x_column, x_row, _, y_column, y_row = raster.geotransform
         is_mirrored = x_column * y_row > x_row * y_column
         fields = as_fields(
             [double_field("level"), *map(integer_field, ("major", "closed", "ticks"))]
@@ -137,41 +145,27 @@ class ContourLines:
                     float(levels.values[rank]),
                     int(levels.is_major[rank]),
                     c.kind,
-                    int(c.kind < 0 and bool(c.extreme)),
+                    int(c.has_ticks),
                 ],
                 line_geometry(line[::-1] if c.is_reversed != is_mirrored else line),
             )
             for line, rank, c in zip(lines, ranks, found)
         ]
-        column, row, value, kind, area = np.reshape(
-            [(*c.extreme, c.kind, signed_area(line)) for c, line in zip(found, lines) if c.extreme],
-            (-1, 5),
-        ).T
-        width = np.sqrt(np.abs(area)) * metres_per_unit(raster.crs)
-        places = x0 + x_column * column + x_row * row, y0 + y_column * column + y_row * row
         interval = f"{levels.interval:g} {unit}".strip()
         notes = Notes({"Contour interval": interval})
         notes.info(
             f"There are {len(features):,} contour lines at an interval of {interval}, from "
             f"{levels.values[0]:.10g} to {levels.values[-1]:.10g}."
         )
-        extremes = np.column_stack([*places, value, kind, width])
-        return cls(levels, fields, features, raster, extremes, notes)
+        return cls(levels, fields, features, raster, _extremes(found, lines, raster), notes)
 
     def write(self, out: Writer, output: str) -> str:
         line = QgsWkbTypes.Type.LineString
         return write_features(out, output, self.fields, line, self.raster.crs, self.features)
 
     def write_extremes(self, out: Writer, output: str) -> str:
-        x, y, value, kind, width = self.extremes.T
-        return write_points(
-            out,
-            output,
-            {"kind": np.where(kind > 0, "H", "L"), "value": value, "width": width},
-            x,
-            y,
-            self.raster.crs,
-        )
+        x, y, columns = self.extremes
+        return write_points(out, output, columns, x, y, self.raster.crs)
 
     def bands(self, progress: Progress) -> Bands:
         geometries, limits = [], []
@@ -184,6 +178,28 @@ class ContourLines:
                 limits.append(np.clip(ends, least, most))
         low, high = np.reshape(limits, (-1, 2)).T
         return Bands({"low": low, "high": high}, geometries)
+
+
+def _extremes(found: list[Closure], lines: list[FloatArray], raster: Raster) -> Extremes:
+    rows = [
+        (
+            e.column,
+            e.row,
+            e.value,
+            e.outer_level,
+            c.kind,
+            *map(signed_area, (x, lines[e.outer_line])),
+        )
+        for c, x in zip(found, lines)
+        if (e := c.extreme)
+    ]
+    column, row, value, outer_level, kind, *areas = np.reshape(rows, (-1, 7)).T
+    width, outer_width = np.sqrt(np.abs(areas)) * metres_per_unit(raster.crs)
+    x0, x_column, x_row, y0, y_column, y_row = raster.geotransform
+    columns = {"kind": np.where(kind > 0, "H", "L"), "value": value, "width": width}
+    columns |= {"outer": outer_width, "closure": np.abs(value - outer_level)}
+    x, y = x0 + x_column * column + x_row * row, y0 + y_column * column + y_row * row
+    return Extremes(x, y, columns)
 
 
 def _from_gdal(

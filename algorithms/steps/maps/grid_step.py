@@ -248,7 +248,8 @@ def _tell_of_plan(notes: Notes, plan: GridPlan, chart: MetricMap) -> None:
         + (f". Cells over {reach:,g} m from every station are blank." if reach else ".")
     )
     if repeats.stations:
+        spread = f"differ by up to {repeats.widest_spread:.3g}, in the grid's unit"
         notes.info(
             f"{repeats.stations:,} stations repeat a position, so the values to be gridded are "
-            f"averaged there. They differ by up to {repeats.widest_spread:.3g}, in the grid's unit."
+            f"averaged there. They {spread if repeats.widest_spread else 'agree'}."
         )

@@ -80,7 +80,7 @@ def parameters(dem_help: str) -> list[declare.Parameter]:
             declare.flag(
                 "MARK_EXTREMES",
                 "Mark highs and lows",
-                "An H or an L is printed inside each innermost closed contour.",
+                "An H or an L is printed at the closed highs and lows, the most prominent first.",
                 True,
             ),
             sheet_credits.date_parameter(),

@@ -24,6 +24,7 @@ from ....ui.colour_scale import ColourScale
 from ....ui.main_thread import on_main_thread
 from ....ui.run_group import RunGroup
 from ....ui.sheet import layers as sheet_layers
+from ....ui.sheet.attached import keep_in_project
 from ....ui.sheet.content import SheetContent, SheetLayers
 from ....ui.sheet.export import export_layout
 from ....ui.sheet.grid_edge import edge_band
@@ -123,6 +124,8 @@ class Sheet:
 
     def add_to(self, project: QgsProject, group: RunGroup, loaded: SheetLayers) -> None:
         """The editable layout. Layers that only the sheet needs join the run's group."""
+        if loaded.contours is not None:
+            keep_in_project(project, loaded.contours)
         add_sheet(project, group, self._completed(loaded), self.content)
 
     def _print(self, out: Writer, path: str, grid_path: str) -> None:
@@ -164,8 +167,8 @@ class Sheet:
             stations = sheet_layers.station_layer(*self.stations, crs)
             style_station_dots(stations, zoom=zoom)
         extremes = relief = None
-        if self.marks_extremes and self.lines is not None and len(self.lines.extremes):
-            extremes = sheet_layers.extremes_layer(self.lines.extremes, crs, zoom)
+        if self.marks_extremes and self.lines is not None and len(self.lines.extremes.x):
+            extremes = sheet_layers.extremes_layer(*self.lines.extremes, crs, zoom)
         if self.is_shaded:
             relief = sheet_layers.relief_layer(
                 self.dem or sheet_layers.Relief.of_anomaly(given.grid, self.raster.values),

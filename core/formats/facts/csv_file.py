@@ -7,7 +7,7 @@ import io
 import re
 
 from ...basics.progress import Progress
-from ..tables.facts_text import plain_symbols, to_csv_text
+from ..tables.facts_text import plain_symbols, to_csv_statement, to_csv_text
 from .table import FactsTable, rows_of
 
 
@@ -18,7 +18,7 @@ def csv_bytes(table: FactsTable, progress: Progress) -> bytes:
     # Programs that take the number of columns from the first line need it on every line.
     padding = [""] * (len(headings) - 2)
     for heading, statement in table.header_lines(headings):
-        writer.writerow([f"# {heading}", to_csv_text(plain_symbols(statement)), *padding])
+        writer.writerow([f"# {heading}", to_csv_statement(plain_symbols(statement)), *padding])
     writer.writerow(map(to_csv_text, headings))
     columns = [list(map(_field, c.cells)) if c.is_text else c.cells for c in table.columns]
     text.writelines(",".join(row) + "\r\n" for row in rows_of(columns, progress))

@@ -28,6 +28,11 @@ def to_csv_text(text: str) -> str:
     return text if is_safe else f"'{text}"
 
 
+def to_csv_statement(text: str) -> str:
+    """For the header, where a spreadsheet may well take a date for a date."""
+    return text if re.fullmatch("[0-9]{4}-[0-9]{2}-[0-9]{2}", text) else to_csv_text(text)
+
+
 def from_csv_text(cell: str) -> str:
     return cell[1:] if cell.startswith("'") else cell.strip()
 

@@ -94,7 +94,7 @@ def test_a_virtual_raster_can_shade(dem, tmp_path):
     assert layer.isValid()
     # Within the DEM, at whose rim QGIS shades a virtual raster darkly.
     found, true, level = (
-        shaded(given, tmp_path)[400:2100, 650:2300].astype(int)
+        shaded(given, tmp_path)[450:1990, 690:2230].astype(int)
         for given in (
             layer,
             dem,

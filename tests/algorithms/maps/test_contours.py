@@ -111,3 +111,23 @@ def test_smoothing_brings_a_coarse_grids_lines_nearer_the_truth(tmp_path):
 def test_an_absurd_interval_is_refused(tmp_path):
     path = write_grid(tmp_path / "grid.tif", FUNNEL, GEOTRANSFORM, "EPSG:32632")
     assert all("interval" in refusal("contours", INPUT=path, INTERVAL=i) for i in (1e-7, 1e-300))
+
+
+def test_a_tiny_innermost_contour_leaves_a_low_its_ticks_and_its_closure(tmp_path):
+    """The funnel's rings have radii of 5, 105, 205… m. A slight pit lies on its flank."""
+    values = FUNNEL - 1.6 * np.exp(-((X - 550) ** 2 + Y**2) / 30**2)
+    result = contours(tmp_path, values, INTERVAL=1, SMOOTH=False, EXTREMES="TEMPORARY_OUTPUT")
+    deep, slight = sorted(result["EXTREMES"].getFeatures(), key=lambda low: low["value"])
+    assert deep["width"] < 10 and deep["outer"] == pytest.approx(905 * np.pi**0.5, rel=0.01)
+    assert deep["closure"] == pytest.approx(9.05, abs=1e-4)
+    assert slight["closure"] < 1.2 and slight["outer"] < 100
+    ticked = result["OUTPUT"].getFeatures('"ticks" = 1 AND "level" < 0')
+    assert sorted(line["level"] for line in ticked) == [-4, -3]
+
+
+def test_a_moat_and_the_hill_within_it_are_both_marked(tmp_path):
+    values = np.abs(np.hypot(X, Y) - 400) / 100 + X / 4000 + 0.5
+    found = contours(tmp_path, values, INTERVAL=1, EXTREMES="TEMPORARY_OUTPUT")["EXTREMES"]
+    places = {row["kind"]: tuple(row.geometry().asPoint()) for row in found.getFeatures()}
+    assert places["H"] == pytest.approx((0, 0), abs=10) and found.featureCount() == 2
+    assert places["L"] == pytest.approx((-400, 0), abs=40)

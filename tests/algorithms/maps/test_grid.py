@@ -68,6 +68,13 @@ def test_stations_left_out_and_repeated_are_reported():
     assert any("2 stations repeat a position" in line and "0.5" in line for line in log.infos)
 
 
+def test_repeats_with_one_value_are_said_to_agree():
+    log = Log()
+    stations = points([0, 900, 0, 0], [0, 0, 900, 0], "EPSG:32632", bouguer_c=[1, 2, 3, 1])
+    run("grid", log, INPUT=stations)
+    assert any(line.endswith("averaged there. They agree.") for line in log.infos)
+
+
 @pytest.mark.parametrize("suffix", ["tif", "asc", "nc"])
 def test_the_files_name_chooses_its_format(tmp_path, suffix):
     stations = survey_at((8.5, 47))

@@ -1,6 +1,7 @@
 """What a printed map states and shows: credits, crosses, dots and the edge of its grid."""
 
 from datetime import date
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -8,6 +9,7 @@ from qgis.core import (
     QgsApplication,
     QgsFeatureRequest,
     QgsLayoutExporter,
+    QgsProcessingOutputLayerDefinition,
     QgsReadWriteContext,
     QgsVectorLayer,
 )
@@ -15,8 +17,9 @@ from qgis.PyQt.QtCore import QSize
 from scipy.ndimage import label
 
 from gravimetry.ui.records import facts_of, steps_of
+from gravimetry.ui.sheet.export import export_layout
 from gravimetry.ui.survey.exclusions import set_excluded
-from support.desktop import pixels, run_as_task, tree
+from support.desktop import pixels, printed, run_as_task, tree, unlike
 from support.layers import Log, column, layer_of, opened, pdf_text, points, read_grid, run
 from survey_files import write_grid
 
@@ -155,6 +158,8 @@ def test_colours_and_contours_end_at_one_straight_edge_in_a_reopened_project(pro
     assert project.write(str(tmp_path / "p.qgz")) and project.read(str(tmp_path / "p.qgz"))
     ((_, names),) = tree(project.layerTreeRoot())
     assert names == ["Edge of the grid", "Contours", "Anomaly (mGal)"]
+    shown = [layer.name() for layer in project.layerTreeRoot().checkedLayers()]
+    assert shown == names[1:]  # on the canvas, its white would cover a base map
     project.mapLayersByName("Contours")[0].setLabelsEnabled(False)
     (layout,) = project.layoutManager().printLayouts()
     is_drawn = inside_the_frame(layout, 100).min(axis=2) < 235
@@ -164,3 +169,78 @@ def test_colours_and_contours_end_at_one_straight_edge_in_a_reopened_project(pro
     top = is_drawn.argmax(axis=0)[columns]
     assert np.ptp(top - 0.37 * columns) < 0.3 * cell  # the staircase has a whole cell
     np.testing.assert_allclose(read_grid(grid)[0], values, rtol=1e-6)
+
+
+def test_the_colour_bar_names_the_anomaly_under_any_title(small_survey):
+    made = run("bouguermap", **small_survey, CELL_SIZE=400, TITLE="Our valley")
+    assert says(made["MAP"], "Complete Bouguer anomaly (mGal)")
+
+
+def test_the_deepest_low_has_its_letter_though_its_last_contour_is_a_speck(tmp_path):
+    funnel = np.hypot(COLUMN - 20.5, ROW - 15.5) - 0.1
+    grid = write_grid(tmp_path / "funnel.tif", funnel, PLACE, CRS)
+    with_letters, without = (
+        pdf_text(run("anomalymap", INPUT=grid, INTERVAL=2, MARK_EXTREMES=marks)["MAP"])
+        for marks in (True, False)
+    )
+    assert with_letters.replace("H,LLocalhigh", "").count("L") > without.count("L")
+
+
+@pytest.mark.parametrize(("crs", "letters"), [(CRS, "EN"), ("EPSG:2053", "WS")])
+def test_every_tick_has_its_coordinate_and_direction(project, tmp_path, crs, letters):
+    place = (10_050, 155, 0, 3_004_500, 0, -150)  # its corners lie next to round numbers
+    layout = laid_out(project, INPUT=write_grid(tmp_path / "g.tif", COLUMN, place, crs))
+    item, path = layout.referenceMap(), str(tmp_path / "m.pdf")
+    (step,) = {x.intervalX() for x in item.grids().asList() if x.name() == "Coordinates"}
+    view = item.extent()
+    view.setXMaximum(view.xMaximum() // step * step + 1)
+    item.zoomToExtent(view)
+    export_layout(layout, path)
+    view, text = item.extent(), pdf_text(path)
+    ranges = (view.xMinimum(), view.xMaximum()), (view.yMinimum(), view.yMaximum())
+    for letter, (low, high) in zip(letters, ranges):
+        ticks = np.arange(np.ceil(low / step), high / step) * step
+        assert len(ticks) > 2 and all(f"{tick:.0f}m{letter}" in text for tick in ticks)
+
+
+def test_a_layout_of_temporary_layers_is_whole_in_the_reopened_project(project, grid, tmp_path):
+    smooth = run("gridfilter", INPUT=grid, FILTER="upward")["OUTPUT"]
+    laid_out(project, INPUT=smooth)
+    project.removeMapLayers([layer.id() for layer in project.mapLayersByName("Contours")])
+    layout = laid_out(project, INPUT=smooth)
+    name, before = layout.name(), inside_the_frame(layout, 60)
+    assert sum(path.endswith(".fgb") for path in project.attachedFiles()) == 1
+    Path(smooth).unlink()
+    for saved in ("p.qgz", "p.qgz", "q.qgs"):
+        assert project.write(str(tmp_path / saved)) and project.read(str(tmp_path / saved))
+        assert project.mapLayersByName("Contours")[0].featureCount() > 10
+        after = inside_the_frame(project.layoutManager().layoutByName(name), 60)
+        np.testing.assert_array_equal(after, before)
+
+
+@pytest.mark.parametrize("is_moved", [False, True])
+def test_a_longer_key_makes_a_second_layout_only_if_the_first_was_rearranged(
+    project, grid, tmp_path, is_moved
+):
+    job = {"INPUT": grid, "CONTOURS": str(tmp_path / "c.gpkg")}
+    run_as_task("anomalymap", **job)
+    assert project.write(str(tmp_path / "p.qgz")) and project.read(str(tmp_path / "p.qgz"))
+    (first,) = project.layoutManager().printLayouts()
+    first.itemById("North arrow").attemptMoveBy(-20 * is_moved, 0)
+    stations = points([497_000, 499_000], [5_200_000] * 2, CRS, exclude=[0, 1])
+    job |= {"STATIONS": project.addMapLayer(stations), "SOURCE": "Archive " * 40}
+    run_as_task("anomalymap", **job)
+    layouts = project.layoutManager().printLayouts()
+    assert len(layouts) == 1 + is_moved
+    fresh = laid_out(project, **{key: job[key] for key in job if key != "CONTOURS"})
+    assert unlike(printed(layouts[-1]), printed(fresh)) < 1e-4
+
+
+@pytest.mark.parametrize("is_kept", [False, True])
+def test_the_log_tells_of_a_layout_on_temporary_stations(project, small_survey, tmp_path, is_kept):
+    places = {"OUTPUT": str(tmp_path / "s.gpkg") if is_kept else "TEMPORARY_OUTPUT"}
+    places |= {"GRID": str(tmp_path / "g.tif"), "CONTOURS": "TEMPORARY_OUTPUT"}
+    outputs = {key: QgsProcessingOutputLayerDefinition(x, project) for key, x in places.items()}
+    log = Log()
+    run("bouguermap", log, **small_survey, **outputs, CELL_SIZE=400)
+    assert any("shows temporary layers" in line for line in log.infos) != is_kept

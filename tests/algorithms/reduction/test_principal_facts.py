@@ -319,3 +319,9 @@ def test_bad_input_is_refused_with_its_remedy(tmp_path, settings, words):
     job["OUTPUT"] = str(tmp_path / settings.get("OUTPUT", "facts.csv"))
     assert words in refusal("principalfacts", **settings | job)
     assert not list(tmp_path.iterdir())
+
+
+@pytest.mark.parametrize(("typed", "cell"), [("2024-03-01", "2024-03-01"), ("=1-1", "'=1-1")])
+def test_an_iso_date_in_the_header_has_no_apostrophe(export, tmp_path, typed, cell):
+    export(reduced(), DATE=typed)
+    assert f"# Date,{cell}," in (tmp_path / "facts.csv").read_text(encoding="utf-8")

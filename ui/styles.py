@@ -53,6 +53,7 @@ CONTOUR_CLASS = 'to_string(to_int("major" + 2 * "ticks"))'
 DOT_OPACITY = 0.7
 LEAST_LETTERED = 2.0  # mm across a high or a low
 _PROMINENT = 30  # so many highs and lows get their letter at that size
+_UTMOST = 5  # and so many of the highest and of the lowest
 _LEAST_SLIGHT = 5.0  # mm across any other
 _LEAST_TICKED = 7.0  # mm round a low; the ticks of a smaller one would meet, and look like a cross
 _STATION_CLASSES = 8
@@ -148,10 +149,17 @@ def style_extremes(layer: QgsVectorLayer, zoom: float = 1) -> None:
     """Only the letters: the most prominent of those that would not hide their whole closure."""
     layer.setRenderer(QgsNullSymbolRenderer())
     labels = QgsPalLayerSettings()
-    closures = sorted((row["closure"] for row in layer.getFeatures()), reverse=True) or [0.0]
+    rows = list(layer.getFeatures())
+    closures = sorted((row["closure"] for row in rows), reverse=True) or [0.0]
+    tests = [f'"closure" >= {closures[: round(_PROMINENT * zoom)][-1]!r}']
+    for kind, sign in (("H", 1), ("L", -1)):
+        # A blank or the grid's edge may cut their closure short.
+        if values := sorted(sign * row["value"] for row in rows if row["kind"] == kind):
+            tests.append(
+                f"""("kind" = '{kind}' AND {sign} * "value" >= {values[-_UTMOST:][0]!r})"""
+            )
     # The more one zooms in, the more of the slighter ones have room.
-    slight = closures[: round(_PROMINENT * zoom)][-1]
-    least = f'if("closure" >= {slight!r}, {LEAST_LETTERED * zoom:.2f}, {_LEAST_SLIGHT * zoom:.2f})'
+    least = f"if({' OR '.join(tests)}, {LEAST_LETTERED * zoom:.2f}, {_LEAST_SLIGHT * zoom:.2f})"
     labels.fieldName = f'if(1000 * "outer" > {least} * @map_scale, "kind", NULL)'
     labels.isExpression, labels.priority = True, 10
     labels.dataDefinedProperties().setProperty(

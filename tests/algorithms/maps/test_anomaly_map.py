@@ -171,7 +171,7 @@ def test_the_frame_prints_a_round_million_in_full(qgis_app):
     path = Path(__file__).parents[2] / "reference" / "cases" / "13_axis_label.csv"
     grid = run("grid", INPUT=csv_points(path, "x", "y", "EPSG:32633"), VALUE_FIELD="gravity")
     text = pdf_text(run("anomalymap", INPUT=grid["OUTPUT"])["MAP"])
-    assert "5997500m6000000m6002500m" in text and "e+" not in text
+    assert "5997500mN6000000mN6002500mN" in text and "e+" not in text
 
 
 def test_so_do_a_tiny_map_and_the_contours(qgis_app, tmp_path):

@@ -143,7 +143,7 @@ def _coordinate_label(crs: QgsCoordinateReferenceSystem, interval: float, per_mm
     if unit == "m" and interval >= _KILOMETRES_FROM:
         value, unit = "@grid_number / 1000", "km"
     turned = re.search(r"\+axis=(\w\w)", crs.toProj())  # westings and southings
-    across, up = (turned[1] if turned else "en").upper()
+    across, up = tuple(turned[1].upper()) if turned else ("E", "N")
     text = (
         f"{number_expression(value, 3)} || ' {unit} ' || if(@grid_axis = 'x', '{across}', '{up}')"
     )

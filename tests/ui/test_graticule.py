@@ -91,9 +91,9 @@ def test_a_map_of_the_pole_has_longitudes_on_its_frame_only(project, tmp_path):
 
 
 def test_a_parallel_that_misses_the_left_side_is_labelled_at_the_foot(project, tmp_path):
-    found = list(labels_on_the_frame(project, tmp_path, "EPSG:3577", (132, -29.6), 3500e3))
+    found = list(labels_on_the_frame(project, tmp_path, "EPSG:3577", (132, -27.5), 3500e3))
     at_the_foot = {
-        text: ends[1] for text, is_left, ends in found if text[-1] == "N" and not is_left
+        text: ends[1] for text, is_left, ends in found if text[-1] == "S" and not is_left
     }
     assert set(at_the_foot) - {text for text, is_left, _ in found if is_left}
     assert all(np.prod(ends - degrees_of(text)) < 0 for text, ends in at_the_foot.items())

@@ -106,6 +106,12 @@ class Given:
     def text(self, name: str) -> str:
         return "" if self.is_emptied(name) else self.read(self.algorithm.parameterAsString, name)
 
+    def fields(self, name: str) -> list[str]:
+        """Of a parameter that takes several. QGIS 3.32 renamed its method."""
+        reader = getattr(self.algorithm, "parameterAsStrings", None)
+        reader = reader or self.algorithm.parameterAsFields
+        return list(self.read(reader, name)) if self.has(name) else []
+
     def option(self, name: str) -> str:
         definition = self.algorithm.parameterDefinition(name)
         options: Sequence[str] = definition.options()

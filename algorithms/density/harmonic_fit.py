@@ -21,7 +21,7 @@ from ...core.numerics.outline import convex_outline
 from ...core.reduction.plates import PlateModel
 from ...ui.colour_scale import ANOMALY_COLOURS
 from ...ui.density.harmonic_report import FitStory, harmonic_report
-from ...ui.styles import style_station_values
+from ...ui.station_styles import style_station_values
 from .. import declare
 from ..adapters.arrival import Arrival, style_on_arrival
 from ..adapters.crs import MetricMap, crs_label, to_wkt

@@ -14,7 +14,8 @@ from ...core.reduction.anomalies import Reduction
 from ...core.reduction.anomaly_errors import Sources
 from ...ui.sheet.attached import is_temporary_file
 from ...ui.sheet.content import SheetLayers
-from ...ui.styles import style_contours, style_grid, style_station_dots
+from ...ui.station_styles import style_station_dots
+from ...ui.styles import style_contours, style_grid
 from .. import declare
 from ..adapters.arrival import Arrival, style_on_arrival
 from ..adapters.features import write_with_results

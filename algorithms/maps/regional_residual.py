@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 from ...core.basics.errors import InputError
 from ...ui.colour_scale import ANOMALY_COLOURS
-from ...ui.styles import style_station_values
+from ...ui.station_styles import style_station_values
 from .. import declare
 from ..adapters.arrival import Arrival, style_on_arrival
 from ..adapters.features import write_with_results

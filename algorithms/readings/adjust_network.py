@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from ...core.basics.optional_packages import require_package
-from ...ui.styles import style_station_values
+from ...ui.station_styles import style_station_values
 from .. import declare
 from ..adapters.arrival import Arrival, style_on_arrival
 from ..base import GravimetryAlgorithm

@@ -9,7 +9,7 @@ from qgis.core import QgsProcessing, QgsProcessingParameterMultipleLayers
 from ...core.formats.meters.file import ReadingsFile, TimeOrder
 from ...core.formats.meters.formats import Format
 from ...core.formats.tables.times import DateOrder
-from ...ui.styles import show_excluded
+from ...ui.station_styles import show_excluded
 from .. import declare
 from ..adapters.arrival import Arrival, style_on_arrival
 from ..adapters.features import write_points

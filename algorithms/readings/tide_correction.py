@@ -14,7 +14,7 @@ from ...core.tides.evidence import TideApplied
 from ...core.tides.longman import (
     GRAVIMETRIC_FACTOR,
 )
-from ...ui.styles import show_excluded
+from ...ui.station_styles import show_excluded
 from .. import declare
 from ..adapters.arrival import Arrival, style_on_arrival
 from ..adapters.features import write_with_results

@@ -11,7 +11,7 @@ from ...core.basics.arrays import FloatArray
 from ...core.reduction.anomalies import Reduction
 from ...core.reduction.anomaly_errors import Sources
 from ...ui.colour_scale import ANOMALY_COLOURS
-from ...ui.styles import style_station_values
+from ...ui.station_styles import style_station_values
 from .. import declare
 from ..adapters.arrival import Arrival, style_on_arrival
 from ..adapters.features import write_with_results

@@ -6,7 +6,7 @@ from functools import partial
 from typing import Any
 
 from ...ui.records import Step
-from ...ui.styles import style_station_values
+from ...ui.station_styles import style_station_values
 from .. import declare
 from ..adapters.arrival import Arrival, style_on_arrival
 from ..adapters.features import write_with_results

@@ -12,7 +12,7 @@ from ...core.basics.errors import InputError
 from ...core.sections.bodies import Body
 from ...core.sections.starting_model import Stretch
 from ...ui.sections import shapes
-from ...ui.styles import show_excluded
+from ...ui.station_styles import show_excluded
 from .. import declare
 from ..adapters import dem_input
 from ..adapters.arrival import Arrival, style_on_arrival

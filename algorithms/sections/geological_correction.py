@@ -14,7 +14,7 @@ from ...core.basics.densities import check_density
 from ...core.sections.bodies import Body
 from ...core.sections.geology import effect_within_plate, find_outcrops
 from ...ui.sections import shapes
-from ...ui.styles import show_excluded
+from ...ui.station_styles import show_excluded
 from .. import declare
 from ..adapters.arrival import Arrival, style_on_arrival
 from ..adapters.features import write_with_results

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 from ...core.basics.arrays import FloatArray
 from ...core.sections.bodies import Body
 from ...core.sections.talwani import contrasts, unit_effects
-from ...ui.styles import show_excluded
+from ...ui.station_styles import show_excluded
 from .. import declare
 from ..adapters.arrival import Arrival, style_on_arrival
 from ..adapters.features import write_with_results

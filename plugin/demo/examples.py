@@ -18,7 +18,7 @@ from qgis.core import (
 )
 
 from ...core.basics.optional_packages import require_package
-from ...ui.styles import style_station_values
+from ...ui.station_styles import style_station_values
 
 _SHIPPED = Path(__file__).parents[2] / "examples"
 

@@ -25,7 +25,7 @@ from ...algorithms.steps.maps import contour_step
 from ...algorithms.writer import Writer
 from ...core.basics.arrays import FloatArray
 from ...core.basics.exclusion import EXCLUDE
-from ...ui.styles import style_station_dots
+from ...ui.station_styles import style_station_dots
 from .density_settings import Settings, Values
 
 

@@ -20,7 +20,7 @@ from scipy.ndimage import label
 from gravimetry.core.basics.exclusion import excluded
 from gravimetry.ui.crowding import hides_dots
 from gravimetry.ui.station_crosses import is_marked
-from gravimetry.ui.styles import show_excluded, style_station_dots, style_station_values
+from gravimetry.ui.station_styles import show_excluded, style_station_dots, style_station_values
 from gravimetry.ui.survey.exclusions import set_excluded
 from support.desktop import drawn, pixels, unlike
 from support.layers import column, points, run

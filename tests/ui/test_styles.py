@@ -4,7 +4,7 @@ from qgis.core import QgsRenderContext
 from qgis.PyQt.QtGui import QColor
 
 from gravimetry.ui.colour_scale import ANOMALY_COLOURS, MAGNITUDE_COLOURS
-from gravimetry.ui.styles import style_station_values
+from gravimetry.ui.station_styles import style_station_values
 from support.layers import points
 
 # Machado, Oliveira and Fernandes (2009), at full severity, for linear RGB.

@@ -21,14 +21,8 @@ from qgis.core import (
 
 from ..crowding import hides_dots
 from ..station_crosses import cross_symbol
-from ..styles import (
-    DOT_OPACITY,
-    LEAST_LETTERED,
-    MAJOR_WIDTH,
-    MINOR_WIDTH,
-    contour_symbol,
-    ticked_symbol,
-)
+from ..station_styles import DOT_OPACITY
+from ..styles import LEAST_LETTERED, MAJOR_WIDTH, MINOR_WIDTH, contour_symbol, ticked_symbol
 from ..text import INK, text_width
 from .content import SheetContent, SheetLayers
 from .legend import SWATCH, add_caption

@@ -15,7 +15,7 @@ from ...core.basics.errors import InputError
 from ...core.basics.exclusion import EXCLUDE, excluded
 from ..compat import integer_field, to_text
 from ..panels.controls import DockToolbar
-from ..styles import show_excluded
+from ..station_styles import show_excluded
 from .layer_watch import LayerWatch
 
 _COMMANDS = {True: "Exclude", False: "Restore"}  # in the layer's undo stack

@@ -10,10 +10,21 @@ from qgis.gui import QgsMapLayerComboBox
 from qgis.PyQt.QtCore import QSignalBlocker, QTimer, pyqtSignal
 from qgis.PyQt.QtWidgets import QComboBox
 
+from ..marks import is_sheet_part
 from .memory import remember, remembered_layer
 
 
-class LayerPicker(QgsMapLayerComboBox):
+class LayerList(QgsMapLayerComboBox):
+    """Without the layers that only a map layout needs."""
+
+    def showPopup(self) -> None:
+        parts = list(filter(is_sheet_part, QgsProject.instance().mapLayers().values()))
+        with QSignalBlocker(self):
+            self.setExceptedLayerList([x for x in parts if x is not self.currentLayer()])
+        super().showPopup()
+
+
+class LayerPicker(LayerList):
     """It changes only when the user or the tab asks, and is empty once its layer is removed."""
 
     chosen = pyqtSignal(object)  # the layer, or None; the one before still exists

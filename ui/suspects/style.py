@@ -16,7 +16,7 @@ from qgis.core import (
 
 from ...core.suspects.survey import DUPLICATE
 from .. import figures
-from ..styles import show_excluded
+from ..station_styles import show_excluded
 from ..text import text_format
 
 UNKNOWN, PLAIN = "unknown", "#a8a8a8"

@@ -41,7 +41,7 @@ def read_survey(given: Given, stations: Stations) -> Survey:
         "height": _heights(given, stations, record),
         "gravity": _gravity(given, stations, record),
     }
-    names = given.read(given.algorithm.parameterAsFields, "FIELDS") if given.has("FIELDS") else []
+    names = given.fields("FIELDS")
     return Survey(
         names=stations.exact_names(),
         places=read_places(stations),

@@ -30,7 +30,8 @@ from ....ui.sheet.export import export_layout
 from ....ui.sheet.grid_edge import edge_band
 from ....ui.sheet.in_project import add_sheet
 from ....ui.sheet.layout import build_sheet, shortened
-from ....ui.styles import dot_size, style_contours, style_grid, style_station_dots
+from ....ui.station_styles import dot_size, style_station_dots
+from ....ui.styles import style_contours, style_grid
 from ...adapters.rasters import Raster, write_raster
 from ...writer import Writer
 from .contour_step import ContourLines

@@ -12,6 +12,7 @@ from qgis.PyQt.QtWidgets import QApplication
 
 from gravimetry.plugin.survey.readings import readings_page
 from gravimetry.ui.importing.parameter_form import ParameterForm
+from gravimetry.ui.marks import SHEET_PART, mark
 from support import mouse
 from support.desktop import run_as_task
 from support.layers import column, csv_points, rows, run, table
@@ -284,3 +285,11 @@ def test_it_outlives_its_layer_and_takes_the_next(page, layer, project, tmp_path
     other = saved(survey_columns("ABA"), tmp_path / "other.gpkg")
     settle()
     assert page.layer is other and len(page.stations.gravity()) == 2
+
+
+def test_the_list_of_layers_leaves_out_those_of_a_layout(page, project):
+    mark(project.addMapLayer(table(value=[1])), role=SHEET_PART)
+    page.picker.showPopup()
+    page.picker.hidePopup()
+    assert [page.picker.itemText(row) for row in range(page.picker.count())] == ["", "readings"]
+    assert page.picker.currentLayer() is page.layer is not None

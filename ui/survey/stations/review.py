@@ -11,7 +11,7 @@ from typing import Any
 from qgis.core import QgsVectorLayer
 from qgis.PyQt import sip
 
-from ...styles import show_excluded
+from ...station_styles import show_excluded
 from ..exclusions import Exclusions
 from .checked import read_checked
 from .family import Family

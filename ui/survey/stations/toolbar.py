@@ -3,19 +3,20 @@
 from __future__ import annotations
 
 from qgis.core import QgsMapLayerProxyModel, QgsProject, QgsVectorLayer
-from qgis.gui import QgsFieldComboBox, QgsMapLayerComboBox
+from qgis.gui import QgsFieldComboBox
 from qgis.PyQt.QtGui import QKeySequence
 from qgis.PyQt.QtWidgets import QCheckBox, QComboBox, QLabel
 
 from ...layer_choice import likely_dem
 from ...panels.controls import DockToolbar
 from ...records import steps_of
+from ..layer_picker import LayerList
 from .checked import ALGORITHM, ANOMALIES
 from .lineage import parameter_of
 
 
-def layer_box(kind: object, letters: int, tip: str) -> QgsMapLayerComboBox:
-    box = QgsMapLayerComboBox()
+def layer_box(kind: object, letters: int, tip: str) -> LayerList:
+    box = LayerList()
     box.setFilters(kind)
     box.setAllowEmptyLayer(True)
     box.setLayer(None)

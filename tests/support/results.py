@@ -30,7 +30,8 @@ def decimals_in(path):
         text = re.sub(r'.*"algorithm".*', "", Path(path).read_text())
     numbers = sorted(map(float, re.findall(r"\d+\.\d+(?:e-?\d+)?", text)))
     assert numbers
-    return numbers
+    # How often QGIS repeats a contour's label turns on the last digits of its vertices.
+    return sorted(set(numbers)) if path.endswith("MAP.pdf") else numbers
 
 
 def assert_same(algorithm, found, expected):

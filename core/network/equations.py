@@ -15,13 +15,13 @@ from ..basics.arrays import BoolArray, FloatArray, IntArray
 from ..basics.names import counted
 from ..basics.progress import SILENT, Progress
 from ..numerics.least_squares import SIGNIFICANCE
-from .sparse_inverse import selected_inverse
+from .sparse_inverse import dense_inverse, selected_inverse
 
 FIXED = 1e-6  # the error that stands for none
 LOOSE = 1e3  # the error of an unknown that nothing else may determine
 CHECKED = 0.02  # the least redundancy at which a residual says anything
 _ENOUGH_FREEDOM = 10
-_FEW_UNKNOWNS = 600  # their whole inverse takes less time than picking from it
+_FEW_UNKNOWNS = 1200  # their whole inverse takes less time than picking from it
 
 
 class Equations:
@@ -78,7 +78,7 @@ class Equations:
             np.concatenate([each, self._columns[:, k].ravel()]) for k in (first, second)
         )
         if len(each) <= _FEW_UNKNOWNS:
-            values = self._factor.solve(np.eye(len(each)))[rows, columns]
+            values = dense_inverse(self._factor, rows, columns)
         else:
             values = selected_inverse(self._factor, rows, columns, self._progress)
         products = (

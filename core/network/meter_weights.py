@@ -13,7 +13,7 @@ from .setups import Setups
 from .snooping import Findings
 
 _MOST_SEARCHES, _MOST_STEPS = 3, 8
-_SETTLED = 0.01  # the change of a factor that ends the steps
+_SETTLED = 0.03  # the change of a factor that ends the steps
 _SAME_FINDINGS = 0.25  # a smaller change does not call for a new search
 _PRIOR_FREEDOM = 3.0  # a meter with fewer repeats stays nearer to the others
 _LEAST_FACTOR = 0.02

@@ -13,7 +13,7 @@ from .gravity_model import NetworkSolution
 from .setups import Setups
 
 _MOST_ROUNDS = 25
-_EXACT_TESTS, _TESTS_AT_ONCE = 300, 25
+_EXACT_TESTS, _TESTS_AT_ONCE = 100, 25
 _ALIKE = 0.005  # scores this close cannot say which of two is at fault
 _AT_ONCE = 0.6  # of the largest score; smaller ones may only be its echo
 _TARE_HANDICAP = 1.05  # a tare must explain the residuals better than a blunder does

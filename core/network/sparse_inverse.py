@@ -16,10 +16,18 @@ from typing import Any
 
 import numpy as np
 from scipy import sparse
-from scipy.linalg import solve_triangular
+from scipy.linalg import lapack, solve_triangular
 
 from ..basics.arrays import FloatArray, IntArray
 from ..basics.progress import Progress
+
+
+def dense_inverse(factor: Any, rows: IntArray, columns: IntArray) -> FloatArray:
+    """As `selected_inverse`, by way of the whole inverse. That is quicker for a small matrix."""
+    root = factor.L.toarray(order="F") * np.sqrt(np.abs(factor.U.diagonal()))
+    inverse = lapack.dpotri(root, lower=True, overwrite_c=True)[0]  # its lower triangle
+    first, second = factor.perm_c[rows], factor.perm_c[columns]
+    return np.asarray(inverse[np.maximum(first, second), np.minimum(first, second)])
 
 
 def selected_inverse(

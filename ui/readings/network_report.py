@@ -108,7 +108,7 @@ def _list_left_out(report: Report, story: NetworkStory) -> None:
             ("Source", "Station", "Time (UTC)", "Reason", "Residual (mGal)"),
             [
                 [
-                    *(str(story.sources[row]), story.station_of(row), story.time_of(row)),
+                    *(str(story.source(row)), story.station_of(row), story.time_of(row)),
                     *(reasons[row], fixed(story.fit.residual[row], 3)),
                 ]
                 for row in rows

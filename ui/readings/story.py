@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -31,7 +31,7 @@ class NetworkStory:
     is_geographic: bool
     is_relative: bool  # there are no base stations
     ids: Sequence[int]  # by reading, as are the next three: its feature in the layer
-    sources: Sequence[Source]
+    source: Callable[[int], Source]
     has_time: BoolArray  # otherwise its time counts elapsed minutes
     tide: FloatArray
     survey: Survey

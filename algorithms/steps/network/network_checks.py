@@ -36,9 +36,7 @@ def describe_findings(story: NetworkStory, is_classical: bool) -> Notes:
         notes.info(f"The meters are weighted by the scatter of their set-ups, in mGal: {each}.")
     notes.warn(*untied_warnings(adjusted.untied, story.names, "a base station"))
     notes.warn(
-        *setup_warnings(
-            story.result, story.names, lambda row: str(story.sources[row]), is_classical
-        )
+        *setup_warnings(story.result, story.names, lambda row: str(story.source(row)), is_classical)
     )
     if again := [name for name, why in zip(story.names, adjusted.remeasure) if why]:
         notes.info(f"Stations to measure again: {quoted(again)}.")

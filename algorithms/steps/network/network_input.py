@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -83,16 +84,16 @@ class NetworkInput:
         _doubt_heights(given, names, station[visits], columns["height"][visits], places[2])
         return cls(table, names, meters, survey, rows, has_time[rows], tide[rows], places)
 
-    def sources(self) -> list[Source]:
-        """Where each reading came from: its file and line, or else its place in the layer."""
-        table = self.table
-        files, lines = table.named_texts("file"), table.named_numbers("file_line").tolist()
-        return [
-            Source(files[row], "line", int(lines[row]))
-            if files[row] and lines[row] >= 0
-            else Source(table.name, "feature", table.features[row].id())
-            for row in self.rows.tolist()
-        ]
+    def source(self, reading: int) -> Source:
+        """Where it came from: its file and line, or else its place in the layer."""
+        row, (files, lines) = self.rows[reading], self._files_and_lines
+        if files[row] and lines[row] >= 0:
+            return Source(files[row], "line", int(lines[row]))
+        return Source(self.table.name, "feature", self.table.features[row].id())
+
+    @cached_property
+    def _files_and_lines(self) -> tuple[list[str], FloatArray]:
+        return self.table.named_texts("file"), self.table.named_numbers("file_line")
 
 
 def _kept_medians(values: FloatArray, station: IntArray, is_kept: BoolArray) -> FloatArray:

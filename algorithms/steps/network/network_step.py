@@ -56,7 +56,7 @@ def adjust(job: NetworkJob, label: Labels, progress: Progress) -> tuple[NetworkS
         is_geographic=table.crs.isGeographic(),
         is_relative=known is None,
         ids=[table.features[row].id() for row in network.rows.tolist()],
-        sources=network.sources(),
+        source=network.source,
         has_time=network.has_time,
         tide=network.tide,
         survey=network.survey,

@@ -16,16 +16,16 @@ _LIMITS = {Verdict.SETTLING: "SETTLING", Verdict.TILT: "MAX_TILT", Verdict.SD: "
 
 
 def describe_rejections(story: NetworkStory, label: Labels) -> Notes:
-    notes, result, sources, residual = Notes(), story.result, story.sources, story.fit.residual
+    notes, result, residual = Notes(), story.result, story.fit.residual
 
     def named(rows: IntArray) -> str:
         more = '. The output "Checked readings" has the rest' if len(rows) > _MOST_NAMED else ""
-        return listed(sources[row] for row in rows[:_MOST_NAMED]) + more
+        return listed(story.source(row) for row in rows[:_MOST_NAMED]) + more
 
     for verdict, parameter in _LIMITS.items():
         if len(rows := np.flatnonzero(result.verdict == verdict)):
             notes.info(
-                f"{label(parameter)} rejects {len(rows):,} of {len(sources):,} readings: "
+                f"{label(parameter)} rejects {len(rows):,} of {len(story.ids):,} readings: "
                 f"{named(rows)}."
             )
     spikes = np.flatnonzero(result.verdict == Verdict.SPIKE)
@@ -33,7 +33,7 @@ def describe_rejections(story: NetworkStory, label: Labels) -> Notes:
         size = f" of {residual[row]:+.3f} mGal" if np.isfinite(residual[row]) else ""
         outcome = f"used, since {label('LEAVE_OUT')} is off" if result.is_used[row] else "rejected"
         notes.warn(
-            f"The reading in {sources[row]} is a spike{size} in its set-up at "
+            f"The reading in {story.source(row)} is a spike{size} in its set-up at "
             f'"{story.station_of(row)}". It is {outcome}.'
         )
     if len(rest := spikes[_MOST_SPIKES:]):

@@ -142,7 +142,7 @@ def describe_reading(story: NetworkStory, row: int) -> str:
     reason, residual = story.reasons()[row], fixed(story.fit.residual[row], 4)
     lines = [
         f"Station {story.station_of(row)}, {story.time_of(row)}",
-        str(story.sources[row]),
+        str(story.source(row)),
         f"Residual {residual} mGal" if residual else "",
         f"Left out: {reason}" if reason else "",
     ]

@@ -9,19 +9,15 @@ from pathlib import Path
 import processing
 import qgis.utils
 from qgis.core import QgsProject
-from qgis.PyQt.QtCore import QEventLoop, QObject, Qt, QTimer, QUrl, pyqtSlot
+from qgis.PyQt.QtCore import QObject, Qt, QTimer, QUrl, pyqtSlot
 from qgis.PyQt.QtGui import QDesktopServices
 from qgis.PyQt.QtTest import QTest
 from qgis.PyQt.QtWidgets import QApplication, QDialogButtonBox, QTextEdit
 
+from support.mouse import pause
+
 FOLDER = Path(os.environ["TOUR_FOLDER"])
 HELP = {}  # the address that each Help button has opened
-
-
-def pause(milliseconds):
-    loop = QEventLoop()
-    QTimer.singleShot(milliseconds, loop.quit)
-    loop.exec()
 
 
 class _Browser(QObject):

@@ -58,10 +58,10 @@ def checked_in(dock):
 
 
 def settle(page):
-    QTest.qWait(5)
+    mouse.pause(5)
     while page.checking.job is not None:
-        QTest.qWait(10)
-    QTest.qWait(5)
+        mouse.pause(10)
+    mouse.pause(5)
 
 
 def press(page, action):

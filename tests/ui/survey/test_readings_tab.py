@@ -190,6 +190,9 @@ def test_it_follows_the_base_stations_and_misses_them(page, project):
     project.removeMapLayer(bases.id())
     settle()
     assert not page.stations.gravity() and "Press Settings" in page.message.text()
+    mouse.when_asked(lambda dialog: dialog.accept())
+    mouse.press(page.toolbar, page.edit_settings)
+    assert page.stations.gravity()["A"] == pytest.approx(0)
 
 
 def test_it_says_which_warnings_an_edit_has_ended(dock, tmp_path):

@@ -38,13 +38,18 @@ def keep_settings(layer: QgsVectorLayer, settings: Settings, project: QgsProject
 
 def base_layer(settings: Settings, project: QgsProject) -> QgsVectorLayer | None:
     """None if there are no base stations, or they are in a file of their own."""
-    source = str(settings.get("BASES", ""))
-    layer = project.mapLayer(source)
-    if source and layer is None and not Path(source.partition("|")[0]).exists():
+    if _lacks_bases(settings, project):
         raise InputError(
             "The layer of base stations is no longer there. Press Settings, and choose it again."
         )
+    layer = project.mapLayer(str(settings.get("BASES", "")))
     return layer if isinstance(layer, QgsVectorLayer) else None
+
+
+def _lacks_bases(settings: Settings, project: QgsProject) -> bool:
+    source = str(settings.get("BASES", ""))
+    is_file = Path(source.partition("|")[0]).exists()
+    return bool(source) and project.mapLayer(source) is None and not is_file
 
 
 def ask_for_settings(
@@ -55,7 +60,8 @@ def ask_for_settings(
     outputs = [output.name() for output in algorithm.destinationParameterDefinitions()]
     form = ParameterForm(algorithm, left_out=[*outputs, "EXCLUDE_FIELD"], hidden=["INPUT"])
     form.set_values({"INPUT": layer.id()})
-    form.set_values(settings)
+    gone = ["BASES"] if _lacks_bases(settings, layer.project()) else []
+    form.set_values({name: value for name, value in settings.items() if name not in gone})
     choices = QDialogButtonBox.StandardButton
     buttons = QDialogButtonBox(choices.Ok | choices.Cancel)
     buttons.accepted.connect(dialog.accept)

@@ -25,25 +25,25 @@ def keep_layer(project: QgsProject, layer: QgsVectorLayer) -> None:
     remember(project, KEY, layer=layer.id())
 
 
-def keep_result(project: QgsProject, checked: QgsVectorLayer, source: str, earlier: str) -> None:
-    """Of the tab's own check. It replaces the `earlier` one, unless the user has saved that."""
-    old = project.mapLayer(earlier)
-    is_own = old is not None and _is_own_scratch(project, old) and earlier != source
-    remember(project, KEY, layer=checked.id(), result=checked.id(), source=source)
-    if is_own:
-        group = project.layerTreeRoot().findLayer(earlier).parent()
-        old.rollBack()
+def keep_result(project: QgsProject, checked: QgsVectorLayer, source: str) -> None:
+    """Of the tab's own check. It replaces the earlier ones of its source that were not saved."""
+    sources = _scratch_sources(project)
+    for earlier in [key for key, other in sources.items() if other == source]:
+        del sources[earlier]
+        node = project.layerTreeRoot().findLayer(earlier)
+        group = None if node is None else node.parent()
+        project.mapLayer(earlier).rollBack()
         project.removeMapLayer(earlier)
-        if not group.children() and group.parent() is not None:
+        if group is not None and not group.children() and group.parent() is not None:
             group.parent().removeChildNode(group)
+    remember(project, KEY, layer=checked.id(), sources=sources | {checked.id(): source})
 
 
 def source_of_emptied(project: QgsProject, layer: QgsVectorLayer) -> QgsVectorLayer | None:
-    """The tab's own result is temporary, and so is empty when the project is reopened."""
-    if layer.featureCount() or not _is_own_scratch(project, layer):
-        return None
-    source = remembered_layer(project, KEY, "source")
-    return source if source is not None and source.featureCount() else None
+    """The tab's own results are temporary, and so are empty when the project is reopened."""
+    source = project.mapLayer(_scratch_sources(project).get(layer.id(), ""))
+    is_there = isinstance(source, QgsVectorLayer) and source.featureCount()
+    return source if is_there and not layer.featureCount() else None
 
 
 def fields_for(layer: QgsVectorLayer, last_check: dict[str, str]) -> dict[str, str | None]:
@@ -61,5 +61,11 @@ def fields_for(layer: QgsVectorLayer, last_check: dict[str, str]) -> dict[str, s
     }
 
 
-def _is_own_scratch(project: QgsProject, layer: QgsVectorLayer) -> bool:
-    return bool(recall(project, KEY).get("result") == layer.id() and layer.isTemporary())
+def _scratch_sources(project: QgsProject) -> dict[str, str]:
+    """The id of each one's input, by the ids of the tab's results that are still temporary."""
+    kept = recall(project, KEY).get("sources")
+    return {
+        key: str(source)
+        for key, source in (kept if isinstance(kept, dict) else {}).items()
+        if (layer := project.mapLayer(key)) is not None and layer.isTemporary()
+    }

@@ -180,17 +180,17 @@ class StationsPage(Page):
         values = choices.fields_for(source, last_check(layer)) | {"VALUE_FIELD": field}
         values |= {"INPUT": source.id(), "DEM": None if dem is None else dem.id(), "REPORT": report}
         launch = partial(self._runs.check, values, f"Checked: {source.name()}", self.project)
-        self.checking.start(launch, partial(self._show_result, source.id(), layer.id(), report))
+        self.checking.start(launch, partial(self._show_result, source.id(), report))
         self._say(f'Checking "{source.name()}"…')
 
-    def _show_result(self, source: str, earlier: str, report: str, job: Job) -> None:
+    def _show_result(self, source: str, report: str, job: Job) -> None:
         checked = self._runs.load(job, self.project) if job.has_succeeded else None
         if checked is None:
             self._say(" ".join(job.messages.errors))
             return
         self._reports[checked.id()] = report
         self.tools.layers.setLayer(checked)
-        choices.keep_result(self.project, checked, source, earlier)
+        choices.keep_result(self.project, checked, source)
         self._catch_up()
         self._say("", job.messages.warnings)
 
@@ -234,7 +234,7 @@ class StationsPage(Page):
             self._list()
         self.table.show_marks(family.excluded)
         if family.excluded != before:
-            self._say("")
+            self._say("", ["Grids and printed maps change only when you make them again."])
         if unsaved := family.settle():
             self.message.say(f"There are other edits in {quoted(unsaved)}. Save those in QGIS.")
         self._update()

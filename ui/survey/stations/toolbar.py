@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from qgis.core import QgsMapLayerProxyModel, QgsProject, QgsVectorLayer
+from qgis.core import QgsExpression, QgsMapLayerProxyModel, QgsProject, QgsVectorLayer
 from qgis.gui import QgsFieldComboBox
 from qgis.PyQt.QtGui import QKeySequence
 from qgis.PyQt.QtWidgets import QCheckBox, QComboBox, QLabel
@@ -28,6 +28,14 @@ def _narrow(box: QComboBox, letters: int, tip: str) -> None:
     box.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
     box.setMinimumContentsLength(letters)
     box.setToolTip(tip)
+
+
+def _has_values(layer: QgsVectorLayer, name: str) -> bool:
+    """An emptied temporary layer keeps its choice."""
+    if layer.fields().lookupField(name) < 0:
+        return False
+    filled = layer.getFeatures(f"{QgsExpression.quotedColumnRef(name)} IS NOT NULL")
+    return not layer.featureCount() or any(True for _ in filled)
 
 
 def last_check(layer: QgsVectorLayer) -> dict[str, str]:
@@ -88,7 +96,7 @@ class StationTools:
             return
         before = last_check(layer)
         names = before.get("VALUE_FIELD", ""), *ANOMALIES
-        self.field.setField(next((x for x in names if layer.fields().lookupField(x) >= 0), ""))
+        self.field.setField(next((x for x in names if _has_values(layer, x)), ""))
         name = next(filter(None, (parameter_of(x, "DEM") for x in steps_of(layer)[::-1])), "")
         if (at := self.dem.findText(name) if name else -1) >= 0:
             self.dem.setCurrentIndex(at)

@@ -280,3 +280,17 @@ def test_marks_reach_a_result_that_was_made_again_and_one_made_later(page, proje
     press(page, page.tools.exclude)
     assert marked(raw) == marked(reduced) == marked(later) == ["S10", "S20"]
     assert page.review.family.parent is reduced
+
+
+def test_each_surveys_check_is_made_again_after_reopening(page, dock, project, raw, tmp_path):
+    page.tools.layers.setLayer(reduce(project, raw, tmp_path / "other.gpkg"))
+    press(page, page.tools.check)
+    project.write(str(tmp_path / "two.qgz"))
+    dock.release()
+    project.read(str(tmp_path / "two.qgz"))
+    dock.open()
+    settle(page)
+    page.tools.layers.setLayer(project.mapLayersByName("Checked: reduced")[0])
+    settle(page)
+    checks = [x for x in project.mapLayers().values() if x.name().startswith("Checked")]
+    assert [layer.featureCount() for layer in checks] == [120, 120]

@@ -42,7 +42,9 @@ def _marked(path: Path, table: str) -> list[Source | str]:
     """By their file and line, or else their station. GDAL lets go of the file at once."""
     with suppress(RuntimeError):
         store = gdal.OpenEx(str(path), gdal.OF_VECTOR) if path.is_file() else None
-        layer = store and (store.GetLayerByName(table) if table else store.GetLayer(0))
+        if store is None:
+            return []
+        layer = store.GetLayerByName(table) if table else store.GetLayer(0)
         if layer is None or layer.FindFieldIndex(EXCLUDE, True) < 0:
             return []
         at = [layer.FindFieldIndex(x, True) for x in (EXCLUDE, "file", "file_line", "station")]

@@ -48,6 +48,7 @@ class Job:
         self.context = QgsProcessingContext()
         self.context.setProject(QgsProject.instance())
         self.has_succeeded = False
+        values = {name: _layer_or_value(value) for name, value in values.items()}
         task = QgsProcessingAlgRunnerTask(algorithm, values, self.context, self.messages)
         task.executed.connect(self._finish)
         _running.append(self)
@@ -63,3 +64,10 @@ class Job:
                 self._ended(self)
         finally:
             _running.remove(self)
+
+
+def _layer_or_value(value: object) -> object:
+    """To look up an id, the task would clear the project's cache of variables. QGIS crashes if the
+    canvas is filling that cache just then, as it does when a project has been opened."""
+    layer = QgsProject.instance().mapLayer(value) if isinstance(value, str) else None
+    return value if layer is None else layer

@@ -55,7 +55,7 @@ class ImportLauncher:
     def _show(self, *_: object) -> ImportDialog:
         if self.dialog is None:
             self.dialog = ImportDialog(self._iface.mainWindow(), Importers(file_kind, _previewing))
-            self.dialog.imported.connect(self._load)
+            self.dialog.imported.connect(Job.load_results)
             self.dialog.declined.connect(self._open_plainly)
         self.dialog.show()
         self.dialog.raise_()
@@ -78,11 +78,6 @@ class ImportLauncher:
     def _open_plainly(self, paths: list[str]) -> None:
         for path in paths:
             self._iface.addVectorLayer(path, Path(path).stem, "ogr")
-
-    def _load(self, job: Job) -> None:
-        from processing.gui.Postprocessing import handleAlgorithmResults  # may load after us
-
-        handleAlgorithmResults(job.algorithm, job.context, job.messages)
 
 
 def _previewing(kind: FileKind, preview: Preview) -> QgsProcessingAlgorithm:

@@ -2,9 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
-from qgis.core import QgsFeature, QgsField, QgsFields, QgsGeometry
+from qgis.core import QgsFeature, QgsField, QgsFields, QgsGeometry, QgsVectorLayer
+
+from ..core.basics.arrays import FloatArray
+from ..core.formats.text_numbers import to_numbers
 
 
 def as_fields(fields: Iterable[QgsField]) -> QgsFields:
@@ -22,3 +25,9 @@ def new_feature(
     if geometry is not None:
         feature.setGeometry(geometry)
     return feature
+
+
+def numbers_in(layer: QgsVectorLayer, features: Sequence[QgsFeature], name: str) -> FloatArray:
+    """NaN where there is no number, or no such field."""
+    index = layer.fields().lookupField(name)
+    return to_numbers([None if index < 0 else feature.attribute(index) for feature in features])

@@ -6,6 +6,7 @@ import numpy as np
 from numpy.polynomial import legendre
 
 from ..basics.arrays import FloatArray
+from ..basics.constants import MAD_TO_SD
 from ..basics.errors import InputError
 from ..basics.progress import SILENT, Progress
 from ..numerics.outline import principal_axes
@@ -48,7 +49,7 @@ def polynomial_trend(
                 "points cannot determine with any degrees of freedom left. Lower the degree."
             )
         residual = observed - design @ terms
-        size = np.abs(residual) / (1.4826 * np.median(np.abs(residual)) + 1e-12)
+        size = np.abs(residual) / (MAD_TO_SD * np.median(np.abs(residual)) + 1e-12)
         # Huber's weights first, since Tukey's need a good start.
         weights = (
             1.345 / np.maximum(size, 1.345)

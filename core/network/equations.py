@@ -12,6 +12,7 @@ from scipy.sparse.csgraph import connected_components
 from scipy.sparse.linalg import splu
 
 from ..basics.arrays import BoolArray, FloatArray, IntArray
+from ..basics.constants import MAD_TO_SD
 from ..basics.names import counted
 from ..basics.progress import SILENT, Progress
 from ..numerics.least_squares import SIGNIFICANCE
@@ -157,7 +158,7 @@ def screen(
         without_worst = np.sqrt(
             max(test.value - max(np.max(scores**2), rival**2), 0) / (test.freedom - 1)
         )
-        scatter = min(without_worst, 1.4826 * float(np.median(np.abs(scores[checked]))) * 1.2)
+        scatter = min(without_worst, MAD_TO_SD * float(np.median(np.abs(scores[checked]))) * 1.2)
         limit = max(limit, -float(special.stdtrit(max(test.freedom - 1, 4), chance)) * scatter)
     return Screening(scores, limit)
 

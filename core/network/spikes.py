@@ -7,11 +7,11 @@ from typing import NamedTuple
 import numpy as np
 
 from ..basics.arrays import BoolArray, FloatArray, IntArray
+from ..basics.constants import MAD_TO_SD
 from .setups import Breaks, Readings
 
 SCATTERS = 5.0  # from the median, for a spike; field readings have long tails
 ROUNDING = 1 + 1e-6  # typed values may meet a limit exactly
-_MAD_TO_SD = 1.4826
 _WINDOW = 9  # readings; in a long set-up the meter drifts and the wind changes
 _FEWEST_STEPS = 8  # between readings, to show a meter's scatter in spite of a spike
 
@@ -33,7 +33,7 @@ def find_spikes(readings: Readings, breaks: Breaks, least: float, meters: int) -
     scatter = _meter_scatter(value, meter, starts, meters)
     around = _windows(value, starts)
     middle = _row_medians(around)
-    own = _MAD_TO_SD * _row_medians(np.abs(around - middle[:, None]))
+    own = MAD_TO_SD * _row_medians(np.abs(around - middle[:, None]))
     limit = np.maximum(least, SCATTERS * np.fmax(own, scatter[meter]))
     is_spike = np.empty(len(order), bool)
     is_spike[order] = np.abs(value - middle) > limit * ROUNDING
@@ -46,7 +46,7 @@ def _meter_scatter(
     steps = np.where(starts, np.nan, np.abs(np.diff(value, prepend=0)))
     scatter = np.full(meters, np.nan)
     for number in np.flatnonzero(np.bincount(meter, ~starts) >= _FEWEST_STEPS):
-        scatter[number] = _MAD_TO_SD / np.sqrt(2) * np.nanmedian(steps[meter == number])
+        scatter[number] = MAD_TO_SD / np.sqrt(2) * np.nanmedian(steps[meter == number])
     return scatter
 
 

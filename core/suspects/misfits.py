@@ -11,9 +11,10 @@ from typing import NamedTuple
 import numpy as np
 
 from ..basics.arrays import BoolArray, FloatArray, IntArray
+from ..basics.constants import MAD_TO_SD
 from ..basics.progress import Progress
 from .neighbours import Neighbours
-from .relief_fit import DEVIATION, robust_slopes, without_relief
+from .relief_fit import robust_slopes, without_relief
 from .survey import Survey
 
 _TAKEN_OUT, _MOST_ROUNDS = 4.0, 10
@@ -139,7 +140,7 @@ def _usual(size: FloatArray, shape: FloatArray, rows: IntArray, least: float) ->
     overall = np.nanmedian(reduced)
     local = np.median(np.where(np.isnan(reduced), overall, reduced)[rows], axis=1)
     few = np.hypot(1, 8 / np.isfinite(size).sum())  # a few stations say little of what is usual
-    return np.maximum(few * DEVIATION * shape * (local + overall) / 2, least) + 0 * size
+    return np.maximum(few * MAD_TO_SD * shape * (local + overall) / 2, least) + 0 * size
 
 
 def _evened(misfit: Misfit) -> Misfit:

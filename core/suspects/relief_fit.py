@@ -5,10 +5,10 @@ from __future__ import annotations
 import numpy as np
 
 from ..basics.arrays import FloatArray, IntArray
+from ..basics.constants import MAD_TO_SD
 from .neighbours import Neighbours
 from .survey import Survey
 
-DEVIATION = 1.4826  # of a normal distribution, over its median absolute value
 _FEWEST_FOR_FIT, _SIGNIFICANT = 30, 4.0
 # In mGal/m. No rock gives more; a steeper rise of the anomaly with height comes from bad heights.
 _STEEPEST_PLATE = 0.15
@@ -51,7 +51,7 @@ def robust_slopes(terms: FloatArray, values: FloatArray, shape: FloatArray) -> F
     slopes, ridge = np.zeros(terms.shape[1]), 1e-3 * np.eye(terms.shape[1])
     for _ in range(12):
         left = values - terms @ slopes
-        sd = DEVIATION * np.median(np.abs(left)) + 1e-12
+        sd = MAD_TO_SD * np.median(np.abs(left)) + 1e-12
         weighted = terms.T * trust / (1 + (left / (2 * sd)) ** 2)
         inverse = np.linalg.inv(weighted @ terms + ridge)
         slopes = inverse @ weighted @ values

@@ -44,11 +44,6 @@ class _Runs:
             values[output].destinationName = f"{name} {density:g}"
         return Job(Application(settings, stand_in), values, ended)
 
-    def load(self, job: Job) -> None:
-        from processing.gui.Postprocessing import handleAlgorithmResults  # may load after us
-
-        handleAlgorithmResults(job.algorithm, job.context, job.messages)
-
 
 def density_page(canvas: QgsMapCanvas, project: QgsProject) -> DensityPage:
     return DensityPage(canvas, project, _Runs())

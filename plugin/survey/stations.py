@@ -27,10 +27,8 @@ class _Runs:
         return Job(algorithm, values | {"OUTPUT": output}, ended)
 
     def load(self, job: Job, project: QgsProject) -> QgsVectorLayer | None:
-        from processing.gui.Postprocessing import handleAlgorithmResults  # may load after us
-
         (result,) = job.context.layersToLoadOnCompletion()  # a temporary layer's is its id
-        handleAlgorithmResults(job.algorithm, job.context, job.messages)
+        job.load_results()
         return project.mapLayer(result)
 
 

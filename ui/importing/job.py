@@ -57,6 +57,12 @@ class Job:
     def cancel(self) -> None:
         self.messages.cancel()
 
+    def load_results(self) -> None:
+        """Into the project, as the toolbox does."""
+        from processing.gui.Postprocessing import handleAlgorithmResults  # may load after us
+
+        handleAlgorithmResults(self.algorithm, self.context, self.messages)
+
     def _finish(self, has_succeeded: bool, _: object) -> None:
         self.has_succeeded = has_succeeded
         try:

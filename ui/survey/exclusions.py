@@ -33,6 +33,13 @@ def excluded_ids(layer: QgsVectorLayer, among: Sequence[int] | None = None) -> s
     return {row.id() for row, is_marked in zip(rows, marks) if is_marked}
 
 
+def can_be_marked(layer: QgsVectorLayer) -> bool:
+    can = layer.dataProvider().capabilities()
+    return (
+        bool(can & QgsVectorDataProvider.Capability.ChangeAttributeValues) and not layer.readOnly()
+    )
+
+
 def set_excluded(layer: QgsVectorLayer, ids: Iterable[int], is_excluded: bool) -> int:
     """As one step to undo. Returns the number of rows that changed."""
     ids = list(ids)
@@ -43,10 +50,7 @@ def set_excluded(layer: QgsVectorLayer, ids: Iterable[int], is_excluded: bool) -
     refusal = InputError(
         f'"{layer.name()}" cannot be edited. Export it to a GeoPackage, and use that layer.'
     )
-    can = layer.dataProvider().capabilities()
-    if not can & QgsVectorDataProvider.Capability.ChangeAttributeValues:
-        raise refusal
-    if not (layer.isEditable() or layer.startEditing()):
+    if not (can_be_marked(layer) and (layer.isEditable() or layer.startEditing())):
         raise refusal
     layer.beginEditCommand(_COMMANDS[is_excluded])
     if layer.fields().lookupField(EXCLUDE) < 0:

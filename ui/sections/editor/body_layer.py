@@ -6,21 +6,15 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 import numpy as np
-from qgis.core import QgsFeature, QgsGeometry, QgsVectorLayer, QgsVectorLayerUtils, QgsWkbTypes
+from qgis.core import QgsGeometry, QgsVectorLayer, QgsVectorLayerUtils, QgsWkbTypes
 
-from ....core.basics.arrays import FloatArray
 from ....core.basics.densities import density_scale
 from ....core.basics.errors import InputError
-from ....core.formats.text_numbers import to_numbers
 from ....core.sections.bodies import Body
 from ...compat import double_field, in_order_added, text_field, to_text
+from ...features import numbers_in
 from .. import body_fields as names
 from .. import shapes
-
-
-def column(layer: QgsVectorLayer, features: Sequence[QgsFeature], name: str) -> FloatArray:
-    index = layer.fields().lookupField(name)
-    return to_numbers([None if index < 0 else feature.attribute(index) for feature in features])
 
 
 class BodyLayer:
@@ -31,7 +25,9 @@ class BodyLayer:
 
     def read(self) -> list[Body]:
         rows = in_order_added(self.layer.getFeatures())
-        columns = {name: column(self.layer, rows, name) for name in (*names.NUMBERS, names.FITTED)}
+        columns = {
+            name: numbers_in(self.layer, rows, name) for name in (*names.NUMBERS, names.FITTED)
+        }
         for name in (*names.DENSITIES, names.FITTED):
             self._scales[name] = density_scale(columns[name], f'The field "{name}"')
             columns[name] /= self._scales[name]

@@ -14,9 +14,10 @@ from ....core.sections.bodies import Body, Profile, check_body
 from ....core.sections.corners import Mesh
 from ....core.sections.regional import Regional, RegionalFilter
 from ....core.sections.talwani import change_by_moving, model_gravity
+from ...features import numbers_in
 from ...survey.exclusions import excluded_ids
 from .. import shapes
-from .body_layer import BodyLayer, column
+from .body_layer import BodyLayer
 from .layers import SectionLayers
 
 _ANOMALY_FIELDS = "anom_geol", "anomaly"  # the first that the profile has
@@ -138,8 +139,10 @@ class SectionDocument(QObject):
 def _read_profile(layer: QgsVectorLayer) -> tuple[Profile, str]:
     rows = list(layer.getFeatures())
     anomaly = next((n for n in _ANOMALY_FIELDS if layer.fields().lookupField(n) >= 0), "anomaly")
-    table = np.column_stack([column(layer, rows, name) for name in ("distance", "height", anomaly)])
-    errors = column(layer, rows, "anom_sd")
+    table = np.column_stack(
+        [numbers_in(layer, rows, name) for name in ("distance", "height", anomaly)]
+    )
+    errors = numbers_in(layer, rows, "anom_sd")
     marked = excluded_ids(layer)
     is_excluded = np.array([row.id() in marked for row in rows], bool)
     used = np.flatnonzero(np.isfinite(table).all(axis=1) & ~is_excluded)

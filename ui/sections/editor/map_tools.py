@@ -27,10 +27,10 @@ from qgis.PyQt.QtCore import Qt, pyqtSignal
 from qgis.PyQt.QtGui import QColor, QKeyEvent
 
 from ....core.basics.arrays import FloatArray
+from ...features import numbers_in
 from ...figures import BLACK, RED
 from ...survey.exclusions import excluded_ids
 from .. import shapes
-from .body_layer import column
 from .layers import SectionLayers
 
 _LINE = QgsWkbTypes.GeometryType.LineGeometry
@@ -142,6 +142,6 @@ def _stations_track(layers: SectionLayers) -> FloatArray:
     rows = [row for row in layers.profile.getFeatures() if row.id() not in marked]
     rows = [row for row in rows if not row.geometry().isEmpty()]
     places = np.reshape([shapes.line_points(row.geometry())[0] for row in rows], (-1, 2))
-    track = np.column_stack([column(layers.profile, rows, "distance"), places])
+    track = np.column_stack([numbers_in(layers.profile, rows, "distance"), places])
     track = track[np.isfinite(track[:, 0])]
     return track[track[:, 0].argsort()]

@@ -46,9 +46,6 @@ class Runs(Protocol):
         ended: Ended,
     ) -> Job: ...
 
-    def load(self, job: Job) -> None:
-        """Bring the results of `apply` into the project."""
-
 
 class DensityPage(Page):
     KEY, TITLE = choices.KEY, "Density"
@@ -227,7 +224,7 @@ class DensityPage(Page):
         if not job.has_succeeded:
             self._report(" ".join(job.messages.errors))
             return
-        self._runs.load(job)
+        job.load_results()
         self._is_hidden_by_apply |= self.tools.on_map.isChecked()
         self.tools.on_map.setChecked(False)  # it would hide them
         where = "as temporary layers" if files is None else f"and in {files.stations.parent}"

@@ -9,8 +9,8 @@ import numpy as np
 from qgis.core import QgsFeature, QgsVectorLayer
 
 from ....core.basics.arrays import FloatArray
-from ....core.formats.text_numbers import to_numbers
 from ...compat import in_order_added, to_text
+from ...features import numbers_in
 
 ALGORITHM = "gravimetry:checkstations"
 ANOMALIES = "bouguer_c", "bouguer_s", "free_air", "anomaly"
@@ -49,17 +49,12 @@ def texts_in(layer: QgsVectorLayer, features: list[QgsFeature], *names: str) -> 
     return [""] * len(features) if index is None else [to_text(row[index]) for row in features]
 
 
-def _numbers_in(layer: QgsVectorLayer, features: list[QgsFeature], name: str) -> FloatArray:
-    index = layer.fields().lookupField(name)
-    return to_numbers([None if index < 0 else feature[index] for feature in features])
-
-
 def read_checked(layer: QgsVectorLayer, name_field: str = "") -> Checked:
     features = in_order_added(layer.getFeatures())
     ids = [feature.id() for feature in features]
     names = texts_in(layer, features, name_field, *_NAMES)
     names = [name or f"feature {key}" for name, key in zip(names, ids)]
-    numbers = [_numbers_in(layer, features, field) for field in _NUMBERS]
+    numbers = [numbers_in(layer, features, field) for field in _NUMBERS]
     columns = ids, names, texts_in(layer, features, "reason"), *(x.tolist() for x in numbers)
     stations, order = list(map(Station, *columns)), np.argsort(numbers[0], kind="stable")
     points = np.array([place_of(feature) for feature in features]).reshape(-1, 2)

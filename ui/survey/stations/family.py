@@ -13,7 +13,7 @@ from qgis.core import QgsProject, QgsVectorLayer
 
 from ....core.basics.errors import InputError
 from ....core.basics.names import quoted
-from ..exclusions import excluded_ids, has_only_marks, set_excluded
+from ..exclusions import can_be_marked, excluded_ids, has_only_marks, set_excluded
 from . import lineage
 
 
@@ -33,13 +33,13 @@ class Family:
         if leader is not None and leader not in layers and self._adopt(leader):
             layers.insert(0, leader)
         if leader is None or leader not in layers:
-            leader = next(filter(lineage.can_be_marked, layers), checked)
+            leader = next(filter(can_be_marked, layers), checked)
         layers += [
             x for x in lineage.results_of(leader, project) if x not in layers and self._adopt(x)
         ]
         first = layers.index(leader)
         self.leader, self.layers, self._unmarked = leader, layers, layers[:first]
-        self._followers = list(filter(lineage.can_be_marked, layers[first + 1 :]))
+        self._followers = list(filter(can_be_marked, layers[first + 1 :]))
         self.excluded = self._marks()
 
     def ids_in(self, layer: QgsVectorLayer, stations: Iterable[int]) -> list[int]:

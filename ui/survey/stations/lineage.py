@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections import Counter
 from pathlib import Path
 
-from qgis.core import QgsProject, QgsVectorDataProvider, QgsVectorLayer, QgsWkbTypes
+from qgis.core import QgsProject, QgsVectorLayer, QgsWkbTypes
 
 from ...compat import in_order_added
 from ...marks import is_sheet_part
@@ -27,13 +27,6 @@ def point_layers(project: QgsProject) -> list[QgsVectorLayer]:
         and layer.geometryType() == QgsWkbTypes.GeometryType.PointGeometry
         and not is_sheet_part(layer)
     ]
-
-
-def can_be_marked(layer: QgsVectorLayer) -> bool:
-    can = layer.dataProvider().capabilities()
-    return (
-        bool(can & QgsVectorDataProvider.Capability.ChangeAttributeValues) and not layer.readOnly()
-    )
 
 
 def parameter_of(step: Step, name: str) -> str:
